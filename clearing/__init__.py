@@ -1,0 +1,1 @@
+"""The clearing house. Knows nothing of HTTP."""

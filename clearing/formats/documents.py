@@ -1,0 +1,91 @@
+"""What a report is, before it is a page or a file."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from decimal import Decimal
+from typing import Any, Literal
+
+from clearing.rules.calendar import MADRID
+from clearing.rules.terms import Term
+
+Record = Mapping[str, Any]
+Kind = Literal["text", "date", "instant", "time", "money", "count", "number"]
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    """The heading in CSV and JSON, which programs rely on."""
+    kind: Kind = "text"
+    title: str = ""
+    terms: type[Term] | None = None
+    source: str = ""
+    """The key of its value in a record, when that is not its name."""
+
+    @property
+    def label(self) -> str:
+        return self.title or self.name.replace("_", " ").capitalize()
+
+    @property
+    def key(self) -> str:
+        return self.source or self.name
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("money", "count", "number")
+
+    def plain(self, record: Record) -> str:
+        """For programs: decimal point, ISO dates, terms by value."""
+        value = record.get(self.key)
+        if value is None:
+            return ""
+        if isinstance(value, datetime):
+            return value.astimezone(MADRID).isoformat(timespec="seconds")
+        if isinstance(value, Decimal):
+            return f"{value:.2f}" if self.kind == "money" else f"{value.normalize():f}"
+        return str(value)
+
+    def shown(self, record: Record) -> str:
+        """For people: grouped digits, terms by label."""
+        value = record.get(self.key)
+        if value is None or value == "":
+            return ""
+        if self.terms:
+            return self.terms(value).label
+        return show_money(value) if self.kind == "money" else show(value)
+
+
+def show_money(amount: Decimal) -> str:
+    return f"{amount:,.2f}".replace("-", "−")
+
+
+def show(value: object) -> str:
+    if isinstance(value, datetime):
+        local = value.astimezone(MADRID)
+        return f"{show(local.date())}, {local:%H:%M}"
+    if isinstance(value, date):
+        return f"{value.day} {value:%b %Y}"
+    if isinstance(value, time):
+        return f"{value:%H:%M:%S}"
+    if isinstance(value, Decimal | int):
+        return f"{Decimal(value).normalize():,f}".replace("-", "−")
+    return str(value)
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    title: str
+    fields: Sequence[Field]
+    records: Iterable[Record]
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: str
+    sections: Sequence[Section]
+    headlines: Sequence[str] = ()
+    """The sentences that a reader came for."""
+    notes: Sequence[str] = ()

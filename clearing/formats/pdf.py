@@ -1,0 +1,101 @@
+"""A document as a PDF."""
+
+import io
+from itertools import islice
+from typing import Any
+from xml.sax.saxutils import escape
+
+from reportlab.lib import colors
+from reportlab.lib.pagesizes import A4, landscape
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.units import mm
+from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.platypus import CondPageBreak, Flowable, Paragraph, SimpleDocTemplate, Spacer, Table
+
+from clearing.formats.documents import Document, Section
+
+MOST_ROWS = 5_000
+
+_PAGE = landscape(A4)
+_MARGIN = 16 * mm
+_FRAME_PADDING = 6
+_WIDTH = _PAGE[0] - 2 * _MARGIN
+_CELL_SIZE, _CELL_PADDING = 8.0, 5.0
+
+_INK, _MUTED, _BRAND = (colors.HexColor(code) for code in ("#16232b", "#566670", "#0e4f5c"))
+_RULE, _TINT = colors.HexColor("#d9e0e3"), colors.HexColor("#eef3f4")
+
+_TEXT = ParagraphStyle("text", fontName="Helvetica", fontSize=8.5, leading=12, textColor=_MUTED)
+_TITLE = ParagraphStyle("title", fontName="Helvetica-Bold", fontSize=19, leading=24, textColor=_INK)
+_SUBTITLE = ParagraphStyle("subtitle", _TEXT, fontSize=10.5, leading=15, spaceAfter=10)
+_HEADLINE = ParagraphStyle("headline", _TITLE, fontSize=12.5, leading=18, textColor=_BRAND)
+_HEADING = ParagraphStyle("heading", _TITLE, fontSize=11, leading=14, spaceBefore=16, spaceAfter=6)
+
+
+def write(document: Document) -> bytes:
+    story: list[Flowable] = [_paragraph(document.title, _TITLE), _paragraph(document.subtitle, _SUBTITLE)]
+    story += [_paragraph(line, _HEADLINE) for line in document.headlines]
+    for section in document.sections:
+        if len(document.sections) > 1:
+            story += [CondPageBreak(30 * mm), _paragraph(section.title, _HEADING)]
+        story.append(_table(section))
+    story += [Spacer(0, 6 * mm), *(_paragraph(note, _TEXT) for note in document.notes)]
+
+    def decorate(canvas: Any, page: Any) -> None:
+        canvas.setFillColor(_BRAND)
+        canvas.setFont("Times-Bold", 14)
+        canvas.drawString(_MARGIN, _PAGE[1] - 13 * mm, "Lonja")
+        canvas.setFillColor(_MUTED)
+        canvas.setFont("Helvetica", 7.5)
+        canvas.drawString(_MARGIN, 9 * mm, f"{document.title} · {document.subtitle}")
+        canvas.drawRightString(_PAGE[0] - _MARGIN, 9 * mm, f"Page {page.page}")
+
+    out = io.BytesIO()
+    side = _MARGIN - _FRAME_PADDING
+    SimpleDocTemplate(
+        out,
+        pagesize=_PAGE,
+        leftMargin=side,
+        rightMargin=side,
+        topMargin=17 * mm,
+        bottomMargin=14 * mm,
+        title=f"{document.title}, {document.subtitle}",
+        author="Lonja",
+        invariant=True,  # The same document gives the same bytes.
+    ).build(story, onFirstPage=decorate, onLaterPages=decorate)
+    return out.getvalue()
+
+
+def _paragraph(text: str, style: ParagraphStyle) -> Paragraph:
+    return Paragraph(escape(text), style)
+
+
+def _table(section: Section) -> Flowable:
+    # The standard fonts have no minus sign, and not every reader substitutes one.
+    rows = [
+        [field.shown(record).replace("−", "-") for field in section.fields]
+        for record in islice(section.records, MOST_ROWS + 1)
+    ]
+    if not rows:
+        return _paragraph("None.", _TEXT)
+    if len(rows) > MOST_ROWS:
+        return _paragraph(f"Over {MOST_ROWS:,} rows, too many to print. The CSV file has them all.", _TEXT)
+    rows.insert(0, [field.label for field in section.fields])
+    widths = [
+        max(stringWidth(cell, "Helvetica-Bold", _CELL_SIZE) for cell in set(column)) + 2 * _CELL_PADDING
+        for column in zip(*rows, strict=True)
+    ]
+    stretch = _WIDTH / sum(widths)
+    shrink = min(stretch, 1)  # Smaller type rather than a figure cut off.
+    style: list[Any] = [
+        ("FONT", (0, 0), (-1, -1), "Helvetica", _CELL_SIZE * shrink),
+        ("FONT", (0, 0), (-1, 0), "Helvetica-Bold", _CELL_SIZE * shrink),
+        ("TEXTCOLOR", (0, 0), (-1, -1), _INK),
+        ("BACKGROUND", (0, 0), (-1, 0), _TINT),
+        ("LINEBELOW", (0, 0), (-1, -1), 0.4, _RULE),
+        ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
+        ("LEFTPADDING", (0, 0), (-1, -1), _CELL_PADDING * shrink),
+        ("RIGHTPADDING", (0, 0), (-1, -1), _CELL_PADDING * shrink),
+    ]
+    style += [("ALIGN", (i, 0), (i, -1), "RIGHT") for i, field in enumerate(section.fields) if field.numeric]
+    return Table(rows, [width * stretch for width in widths], rowHeights=14.5, style=style, repeatRows=1)

@@ -1,0 +1,74 @@
+"""The one reader of input tables."""
+
+import re
+from collections.abc import Sequence
+from typing import NoReturn
+
+import polars as pl
+
+from clearing.formats.cells import Unreadable, read_cells
+from clearing.formats.columns import Column, Conventions
+from clearing.formats.sheets import Sheet
+from clearing.refusals import Problem, Refusal
+
+
+def read_table(name: str, content: bytes, columns: Sequence[Column], conventions: Conventions) -> Sheet:
+    """Typed values for `columns`. Faults in cells are left on the sheet, so that all are reported at once."""
+    names = {column.name for column in columns}
+    try:
+        cells = read_cells(content, lambda row: len(names.intersection(map(_heading, row))))
+    except Unreadable as error:
+        _refuse(name, [str(error)])
+    header = [_heading(cell) for cell in cells.rows[cells.header_index]] if len(cells.rows) else []
+    _check_header(name, header, columns)
+
+    body = cells.rows.to_frame("cells").with_row_index("row", offset=1).slice(cells.header_index + 1)
+    sheet = Sheet(name, body, cells.point_by_default)
+    _split(sheet, header, columns)
+    values = {column.name: column.parse(sheet, conventions) for column in columns}
+    for column in columns:
+        if not column.optional:
+            sheet.fault_where(column.cell.is_null(), column.name, pl.lit("is empty"))
+    sheet.frame = sheet.frame.select("row", **values)
+    return sheet
+
+
+def _heading(cell: str) -> str:
+    return re.sub(r"[\s-]+", "_", cell.strip().strip('"').strip().lower())
+
+
+def _check_header(name: str, header: list[str], columns: Sequence[Column]) -> None:
+    names = [column.name for column in columns]
+    expected = f"the columns are {', '.join(names)}"
+    if not set(header) & set(names):
+        _refuse(name, [f"no header row was found; {expected}"])
+    faults = [f"the {c.name} column is missing" for c in columns if not c.optional and c.name not in header]
+    faults += [f"the {heading} column stands twice" for heading in names if header.count(heading) > 1]
+    # A misspelt optional column would otherwise be dropped, and change figures without a word.
+    faults += [f"'{heading}' is no known column; {expected}" for heading in header if heading not in [*names, ""]]
+    if faults:
+        _refuse(name, faults)
+
+
+def _split(sheet: Sheet, header: list[str], columns: Sequence[Column]) -> None:
+    """Turn rows of cells into named columns of trimmed text, without the empty rows."""
+    cells = pl.col("cells")
+    widest = sheet.frame.select(cells.list.len().max()).item() or 0
+
+    def cell(index: int) -> pl.Expr:
+        return cells.list.get(index, null_on_oob=True).str.strip_chars().replace("", None)
+
+    unnamed = [index for index, heading in enumerate(header) if not heading]
+    stray = [cell(index).is_not_null() for index in unnamed]
+    if widest > len(header):
+        stray.append(cells.list.slice(len(header)).list.join("").str.strip_chars() != "")
+    sheet.frame = sheet.frame.select(
+        "row",
+        *((cell(header.index(c.name)) if c.name in header else pl.lit(None, pl.String)).alias(c.name) for c in columns),
+        _stray=pl.any_horizontal(False, *stray),
+    ).filter(pl.any_horizontal("_stray", *(column.cell.is_not_null() for column in columns)))
+    sheet.fault_where(pl.col("_stray"), "", pl.lit("has a value under no heading; is a delimiter unquoted?"))
+
+
+def _refuse(name: str, reasons: list[str]) -> NoReturn:
+    raise Refusal("unreadable_file", "Nothing was stored.", [Problem(reason, name) for reason in reasons])
