@@ -1,0 +1,169 @@
+"""The guarantees that each closed day must meet. Each check yields what it finds wrong."""
+
+from collections.abc import Iterator
+
+from clearing.core import sql
+from clearing.core.models import ClearingDay
+from clearing.members.queries import clearing_members
+from clearing.reports.models import Statement, StatementTotal
+from clearing.reports.operations import add_up, digest, statement_lines
+from clearing.risk.models import AccountMargin, ScenarioArrays
+from clearing.rules.families import FUTURES
+from clearing.settlement.models import PARTS
+from clearing.trades.queries import unmatched_contracts
+
+_LEGS = """
+    SELECT coalesce(sweeps_to_id, account_id) AS account_id, contract_id, price, quantity,
+           CASE side WHEN 'buy' THEN quantity ELSE -quantity END AS signed
+    FROM trades_leg JOIN members_account a ON a.id = account_id WHERE date = %(day)s
+"""
+
+
+def _found(query: str, day: ClearingDay, sentence: str) -> Iterator[str]:
+    for row in sql.fetch(query, {"day": day.date, "previous": day.previous, "futures": FUTURES}):
+        yield sentence.format(*row)
+
+
+def longs_equal_shorts(day: ClearingDay) -> Iterator[str]:
+    return (f"{code} is {long} long and {short} short" for code, long, short in unmatched_contracts(day.date))
+
+
+def positions_follow_from_trades(day: ClearingDay) -> Iterator[str]:
+    query = f"""
+        WITH moves AS (
+            SELECT account_id, contract_id, long, short FROM trades_position WHERE date = %(previous)s
+            UNION ALL SELECT account_id, contract_id, greatest(signed, 0), greatest(-signed, 0) FROM ({_LEGS}) legs
+        ), due AS (
+            SELECT account_id, contract_id,
+                   CASE registration WHEN 'net' THEN greatest(sum(long - short), 0) ELSE sum(long) END AS long,
+                   CASE registration WHEN 'net' THEN greatest(sum(short - long), 0) ELSE sum(short) END AS short
+            FROM moves JOIN members_account a ON a.id = account_id GROUP BY account_id, contract_id, registration
+        )
+        SELECT a.code, c.code, coalesce(due.long, 0), coalesce(due.short, 0)
+        FROM due FULL JOIN (SELECT * FROM trades_position WHERE date = %(day)s) held USING (account_id, contract_id)
+        JOIN members_account a ON a.id = account_id JOIN contracts_contract c ON c.id = contract_id
+        WHERE coalesce(due.long, 0) <> coalesce(held.long, 0) OR coalesce(due.short, 0) <> coalesce(held.short, 0)
+        ORDER BY 1, 2"""
+    return _found(query, day, "{} in {} should be {} long and {} short")
+
+
+def cash_follows_from_trades_and_prices(day: ClearingDay) -> Iterator[str]:
+    query = f"""
+        WITH priced AS MATERIALIZED (
+            SELECT c.id AS contract_id, c.family = ANY(%(futures)s) AS future, today.price AS today,
+                   before.price AS before, terms.multiplier, fee.per_contract, fee.percent
+            FROM contracts_contract c
+            LEFT JOIN contracts_price today ON today.code = c.code AND today.date = %(day)s
+            LEFT JOIN contracts_price before ON before.code = c.code AND before.date = %(previous)s
+            JOIN LATERAL (
+                SELECT * FROM contracts_terms WHERE contract_id = c.id AND date <= %(day)s ORDER BY date DESC LIMIT 1
+            ) terms ON true
+            LEFT JOIN LATERAL (
+                SELECT * FROM settlement_fee WHERE family = c.family AND date <= %(day)s ORDER BY date DESC LIMIT 1
+            ) fee ON true
+        ), parts AS (
+            SELECT account_id, contract_id, 'variation_margin' AS kind,
+                   (long - short) * (today - before) * multiplier AS amount
+            FROM trades_position JOIN priced USING (contract_id) WHERE date = %(previous)s AND future
+            UNION ALL
+            SELECT account_id, contract_id, kind, amount FROM ({_LEGS}) legs JOIN priced USING (contract_id),
+            LATERAL (VALUES
+                ('variation_margin', CASE WHEN future THEN signed * (today - price) * multiplier END),
+                ('premium', CASE WHEN NOT future THEN -signed * price * multiplier END),
+                ('fee', -quantity * (per_contract + price * multiplier * percent * 0.01))
+            ) flows (kind, amount) WHERE amount IS NOT NULL
+        ), due AS (
+            SELECT account_id, contract_id, kind, round(sum(amount), 2) AS amount FROM parts GROUP BY 1, 2, 3
+        )
+        SELECT kind, a.code, c.code, coalesce(paid.amount, 0), coalesce(due.amount, 0)
+        FROM due FULL JOIN (SELECT * FROM settlement_cashflow WHERE date = %(day)s) paid
+            USING (account_id, contract_id, kind)
+        JOIN members_account a ON a.id = account_id JOIN contracts_contract c ON c.id = contract_id
+        WHERE coalesce(due.amount, 0) <> coalesce(paid.amount, 0) ORDER BY 2, 3, 1"""
+    return _found(query, day, "{} of {} in {} is {}, and should be {}")
+
+
+def margin_follows_from_positions(day: ClearingDay) -> Iterator[str]:
+    from clearing.risk.margining import account_margins, scan_classes  # Loads the kernels.
+
+    if not ScenarioArrays.objects.filter(date=day.date).exists():
+        yield "the scenario arrays are missing"
+        return
+    due = {}
+    for clearer in clearing_members():
+        due |= account_margins(scan_classes(day=day.date, clearer_id=clearer.pk))
+    for margin in AccountMargin.objects.filter(date=day.date).select_related("account"):
+        if (amount := due.pop((margin.account_id, margin.currency), 0)) != margin.initial_margin:
+            yield f"{margin.account} has a margin of {margin.initial_margin}, and should have {amount}"
+    if due:
+        yield f"{len(due)} accounts have positions and no margin"
+
+
+def calls_follow_from_margin_and_ledger(day: ClearingDay) -> Iterator[str]:
+    query = """
+        SELECT code, currency FROM (SELECT * FROM risk_accountmargin WHERE date = %(day)s) margin
+        FULL JOIN (
+            SELECT account_id, currency, sum(amount) FILTER (WHERE book = 'margin') AS held,
+                   sum(amount) FILTER (WHERE book = 'called') AS called
+            FROM ledger_posting WHERE book IN ('called', 'margin') AND date <= %(day)s GROUP BY 1, 2
+        ) ledger USING (account_id, currency) JOIN members_account a ON a.id = account_id
+        WHERE coalesce(collateral, 0) <> coalesce(held, 0)
+           OR coalesce(already_called + call, 0) <> coalesce(called, 0)
+           OR call <> greatest(initial_margin - collateral - already_called, 0) ORDER BY 1, 2"""
+    return _found(query, day, "the {1} collateral or call of {0} does not match the ledger")
+
+
+def payments_add_up(day: ClearingDay) -> Iterator[str]:
+    by_account = f"""
+        SELECT DISTINCT code, currency FROM (
+            SELECT account_id, currency, kind, amount FROM settlement_cashflow WHERE date = %(day)s
+            UNION ALL SELECT account_id, currency, 'margin_call', -call FROM risk_accountmargin WHERE date = %(day)s
+            UNION ALL SELECT account_id, currency, kind, -amount FROM settlement_accountsettlement,
+                LATERAL (VALUES {", ".join(f"('{part}', {part})" for part in PARTS)}) parts (kind, amount)
+                WHERE date = %(day)s
+        ) amounts JOIN members_account a ON a.id = account_id
+        GROUP BY code, currency, kind HAVING sum(amount) <> 0 ORDER BY 1, 2"""
+    yield from _found(by_account, day, "the {1} settlement of {0} is not its cash flows and call")
+    by_member = """
+        SELECT code, currency FROM (
+            SELECT clearing_member_id AS id, currency, amount AS paid, 0 AS due, 0 AS posted
+            FROM settlement_payment WHERE date = %(day)s
+            UNION ALL SELECT clearing_member_id, currency, 0, net, 0
+            FROM settlement_accountsettlement WHERE date = %(day)s
+            UNION ALL SELECT member_id, currency, 0, 0, amount
+            FROM ledger_posting JOIN ledger_entry e ON e.id = entry_id
+            WHERE e.date = %(day)s AND book = 'settlement' AND starts_with(reference, 'close ')
+        ) amounts JOIN members_member USING (id)
+        GROUP BY code, currency HAVING sum(paid) <> sum(due) OR sum(posted) <> sum(due) ORDER BY 1, 2"""
+    yield from _found(by_member, day, "the {1} payment of {0}, its accounts and the ledger disagree")
+
+
+def house_keeps_only_fees_and_rounding(day: ClearingDay) -> Iterator[str]:
+    query = """
+        SELECT book, currency, sum(amount) FROM (
+            SELECT book, currency, amount FROM ledger_posting JOIN ledger_entry e ON e.id = entry_id
+            WHERE e.date = %(day)s AND book IN ('novation', 'fees', 'rounding')
+            UNION ALL SELECT CASE kind WHEN 'fee' THEN 'fees' ELSE 'rounding' END, currency, amount
+            FROM settlement_cashflow WHERE date = %(day)s
+        ) amounts GROUP BY 1, 2 HAVING sum(amount) <> 0 ORDER BY 1, 2"""
+    return _found(query, day, "the {0} book is out by {2} {1}")
+
+
+def statements_are_as_issued(day: ClearingDay) -> Iterator[str]:
+    statements = Statement.objects.filter(date=day.date).select_related("member").order_by("member__code")
+    for statement in statements:
+        lines = statement_lines(statement)
+        due = add_up(lines)
+        stored = {
+            (total["clearing_member_id"], total["currency"]): total
+            for total in StatementTotal.objects.filter(date=day.date, member=statement.member).values()
+        }
+        same = stored.keys() == due.keys() and all(due[key].items() <= stored[key].items() for key in due)
+        if not same or digest(statement, lines) != statement.digest:
+            yield f"the statement of {statement.member} has changed"
+    query = """
+        SELECT code FROM members_member m
+        WHERE id IN (
+            SELECT unnest(ARRAY[member_id, clearing_member_id]) FROM settlement_accountsettlement WHERE date = %(day)s
+        ) AND NOT EXISTS (SELECT FROM reports_statement WHERE member_id = m.id AND date = %(day)s) ORDER BY 1"""
+    yield from _found(query, day, "the statement of {} is missing")

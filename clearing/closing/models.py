@@ -1,0 +1,75 @@
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Now
+
+from clearing.core import fields
+from clearing.members.models import Member
+from clearing.refusals import Problem, Refusal
+from clearing.rules.terms import Term
+
+
+class RunStatus(Term):
+    RUNNING = "running"
+    CLOSED = "closed"
+    STOPPED = "stopped"
+
+
+class Stage(Term):
+    """In order. A stage starts when every step of the one before it is done."""
+
+    VALUATION = "valuation", "Value contracts"
+    POSITIONS = "positions", "Positions and cash flows"
+    MARGIN = "margin", "Margin and calls"
+    BALANCE = "balance", "Check that the house is flat"
+    PAYMENTS = "payments", "Ledger and payments"
+    STATEMENTS = "statements", "Statements"
+    SEAL = "seal", "Seal the day"
+
+
+class Run(models.Model):
+    """One attempt to close a day. A stopped one has posted nothing, and leaves the day open."""
+
+    date = models.DateField()
+    status = fields.term(RunStatus, default=RunStatus.RUNNING.value)
+    started_by = models.CharField(max_length=300)
+    started_at = models.DateTimeField(db_default=Now())
+    ended_at = models.DateTimeField(null=True)
+    refusal_name = models.CharField(max_length=64, blank=True)
+    message = models.TextField(blank=True)
+    problems = models.JSONField(default=list)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="one_close_a_day", fields=["date"], condition=~Q(status=RunStatus.STOPPED.value)
+            )
+        ]
+
+    @property
+    def seconds(self) -> float | None:
+        return (self.ended_at - self.started_at).total_seconds() if self.ended_at else None
+
+    @property
+    def refusal(self) -> Refusal:
+        return Refusal(self.refusal_name, self.message, [Problem(reason) for reason in self.problems])
+
+
+class Step(models.Model):
+    """A stage's work for one member, or for the whole house. This row, not a message, says if it is done."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="steps")
+    stage = fields.term(Stage)
+    rank = models.PositiveSmallIntegerField()
+    member = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
+    sent_at = models.DateTimeField(null=True)
+    done_at = models.DateTimeField(null=True)
+    failures = models.PositiveSmallIntegerField(default=0)
+    error = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="step_once", fields=["run", "stage", "member"], nulls_distinct=False)
+        ]
+
+    def __str__(self) -> str:
+        return Stage(self.stage).label + (f" for {self.member}" if self.member else "")

@@ -1,0 +1,89 @@
+"""What each stage of the close does. Each call runs in its step's transaction."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.db.models.functions import Now
+
+from clearing.closing.models import Stage
+from clearing.contracts.models import Mark
+from clearing.core import sql
+from clearing.core.models import ClearingDay
+from clearing.members.models import Member
+from clearing.members.queries import clearing_members
+from clearing.refusals import Problem, Refusal
+from clearing.reports.operations import issue_statement
+from clearing.risk.market_data import MarketData
+from clearing.risk.models import AccountMargin, ClassMargin, ScenarioArrays
+from clearing.settlement.flows import unbalanced_contracts, work_out_flows
+from clearing.settlement.models import CashFlow
+from clearing.settlement.operations import instruct_payments, post_rounding
+from clearing.trades.models import Position
+from clearing.trades.positions import roll_positions
+from clearing.trades.queries import unbooked_quantity, unmatched_contracts
+
+
+def _value(day: ClearingDay, _: None) -> None:
+    from clearing.risk.valuation import value_day  # Loads the kernels.
+
+    value_day(MarketData(day=day.date, previous=day.previous))
+
+
+def _roll(day: ClearingDay, clearer: Member) -> None:
+    roll_positions(day=day.date, previous=day.previous, clearer_id=clearer.pk)
+    work_out_flows(day=day.date, previous=day.previous, clearer_id=clearer.pk)
+
+
+def _margin(day: ClearingDay, clearer: Member) -> None:
+    from clearing.risk.margining import margin_accounts  # Loads the kernels.
+
+    margin_accounts(day=day.date, clearer_id=clearer.pk)
+
+
+def _check_balance(day: ClearingDay, _: None) -> None:
+    """The last stage that can stop the close, and the only one that sees all shards together."""
+    reasons = [f"{code} is {long} long and {short} short" for code, long, short in unmatched_contracts(day.date)]
+    reasons += [f"the cash flows of {code} add up to {total}" for code, total in unbalanced_contracts(day.date)]
+    if unbooked := unbooked_quantity(day.date):
+        reasons.append(f"{unbooked} traded contracts are in no position")
+    if reasons:
+        message = f"{day.date} cannot close: the house would not be flat. Run verify."
+        raise Refusal("house_not_flat", message, [Problem(reason) for reason in reasons])
+
+
+def _seal(day: ClearingDay, _: None) -> None:
+    post_rounding(day.date)
+    ClearingDay.objects.filter(pk=day.pk).update(closed_at=Now())
+
+
+@dataclass(frozen=True)
+class Plan:
+    work: Callable[[ClearingDay, Any], None]
+    shards: Callable[[], Iterable[Member | None]] = lambda: [None]
+    posts: bool = False
+    """Once such a step is done, the close can only go forward."""
+
+
+PLANS = {
+    Stage.VALUATION: Plan(_value),
+    Stage.POSITIONS: Plan(_roll, clearing_members),
+    Stage.MARGIN: Plan(_margin, clearing_members),
+    Stage.BALANCE: Plan(_check_balance),
+    Stage.PAYMENTS: Plan(
+        lambda day, clearer: instruct_payments(day=day.date, clearer=clearer), clearing_members, posts=True
+    ),
+    Stage.STATEMENTS: Plan(
+        lambda day, member: issue_statement(day=day.date, member=member),
+        lambda: Member.objects.order_by("code"),
+        posts=True,
+    ),
+    Stage.SEAL: Plan(_seal, posts=True),
+}
+
+
+def discard_working(day: date) -> None:
+    """Remove what the stages that post nothing have written, and reopen the day."""
+    for model in (ClassMargin, AccountMargin, CashFlow, Position, Mark, ScenarioArrays, ClearingDay):
+        sql.execute(f"DELETE FROM {model._meta.db_table} WHERE date = %(day)s", {"day": day})

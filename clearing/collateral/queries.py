@@ -1,0 +1,32 @@
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Sum
+
+from clearing.ledger.models import ACCOUNT_BOOKS, Book, Posting
+from clearing.members.models import Tenure
+from clearing.rules.money import ZERO
+
+
+@dataclass
+class Cover:
+    collateral: Decimal = ZERO
+    already_called: Decimal = ZERO
+    """Called at an earlier close and not yet paid."""
+
+
+def cover(*, day: date, clearer_id: int) -> dict[tuple[int, str], Cover]:
+    """By account and currency, what stands against margin before the calls of `day` are posted."""
+    cleared = Tenure.objects.on(day).filter(clearing_member=clearer_id).values("account")
+    balances = (
+        Posting.objects.filter(book__in=ACCOUNT_BOOKS, account__in=cleared, date__lte=day)
+        .values_list("account", "currency", "book")
+        .annotate(balance=Sum("amount"))
+        .exclude(balance=0)
+    )
+    covers: dict[tuple[int, str], Cover] = defaultdict(Cover)
+    for account_id, currency, book, balance in balances:
+        setattr(covers[account_id, currency], "collateral" if book == Book.MARGIN else "already_called", balance)
+    return dict(covers)

@@ -1,0 +1,129 @@
+from django.db import models
+from django.db.models import Q
+
+from clearing.core import fields, guards
+from clearing.core.models import Dated, Segment
+from clearing.rules.families import OPTIONS, Family, Right, Settlement, Style
+from clearing.rules.terms import Term
+
+
+class Underlying(models.Model):
+    """What contracts are written on. Each underlying is one margin class."""
+
+    code = fields.code(unique=True)
+    currency = fields.currency()
+
+    class Meta:
+        constraints = [fields.unique_code("underlying_code_any_case")]
+        triggers = [guards.never_deleted()]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class Contract(models.Model):
+    code = fields.code(unique=True)
+    family = fields.term(Family)
+    segment = models.ForeignKey(Segment, models.PROTECT)
+    underlying = models.ForeignKey(Underlying, models.PROTECT)
+    settlement = fields.term(Settlement)
+    expiry = models.DateField(null=True)
+    right = fields.term(Right, null=True)
+    style = fields.term(Style, null=True)
+    future = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
+    isin = models.CharField(max_length=12, null=True)
+
+    class Meta:
+        constraints = [
+            fields.unique_code("contract_code_any_case"),
+            fields.check("contract_family_known", fields.among("family", Family)),
+            fields.check(
+                "only_options_have_right_and_style",
+                fields.among("family", OPTIONS) & Q(right__isnull=False, style__isnull=False, expiry__isnull=False)
+                | ~fields.among("family", OPTIONS) & Q(right=None, style=None),
+            ),
+        ]
+        triggers = [guards.never_deleted()]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class Terms(Dated):
+    """The terms that an adjustment can change."""
+
+    KEY = ("contract",)
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="terms")
+    multiplier = fields.number()
+    strike = fields.number(null=True)
+
+    class Meta:
+        constraints = [
+            fields.unique("terms_once", "contract", "date"),
+            fields.check("terms_above_zero", Q(multiplier__gt=0) & (Q(strike=None) | Q(strike__gt=0))),
+        ]
+        triggers = guards.frozen_once_closed(inputs=True)
+
+
+class Price(models.Model):
+    """A closing price as it was loaded, of a contract or an underlying. Volatility is in percent."""
+
+    pk = models.CompositePrimaryKey("date", "code")
+    date = models.DateField()
+    code = fields.code()
+    price = fields.number(null=True)
+    volatility = fields.number(null=True)
+
+    class Meta:
+        constraints = [
+            fields.check("price_or_volatility", Q(price__isnull=False) | Q(volatility__isnull=False)),
+            fields.check("price_not_negative", Q(price__gte=0)),
+            fields.check("volatility_above_zero", Q(volatility__gt=0)),
+        ]
+        triggers = guards.frozen_once_closed(inputs=True)
+
+
+class Source(Term):
+    LOADED = "loaded"
+    PRICE_COMPUTED = "price_computed"
+    VOLATILITY_IMPLIED = "volatility_implied"
+
+
+class Mark(models.Model):
+    """What the close took a held or traded contract to be on one day."""
+
+    pk = models.CompositePrimaryKey("date", "contract")
+    date = models.DateField()
+    contract = fields.bulk_key(Contract)
+    currency = fields.currency()
+    multiplier = fields.number()
+    price = fields.number()
+    volatility = fields.number(null=True)
+    delta = fields.number()
+    source = fields.term(Source)
+
+    class Meta:
+        triggers = [*guards.frozen_once_closed(), guards.references(contract_id="contracts_contract")]
+
+
+class Rate(Dated):
+    """A continuous interest rate, in percent."""
+
+    KEY = ("currency",)
+
+    currency = fields.currency()
+    rate = fields.number()
+
+    class Meta:
+        constraints = [fields.unique("rate_once", "currency", "date")]
+        triggers = guards.frozen_once_closed(inputs=True)
+
+
+class Dividend(models.Model):
+    underlying = models.ForeignKey(Underlying, models.PROTECT)
+    ex_date = models.DateField()
+    amount = fields.number()
+
+    class Meta:
+        constraints = [fields.unique("dividend_once", "underlying", "ex_date")]

@@ -1,0 +1,1 @@
+"""Business days, dated parameters, the audit trail, and what every subject shares."""

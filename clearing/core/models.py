@@ -1,0 +1,106 @@
+from datetime import date as Date
+from typing import ClassVar, Self, TypeVar
+
+import pgtrigger
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.db.models.functions import Now
+
+from clearing.core import fields, guards
+from clearing.rules.calendar import CalendarCode
+from clearing.rules.membership import SegmentCode
+from clearing.rules.terms import Term
+
+ALWAYS = Date(1900, 1, 1)
+"""The start date of what a house was set up with."""
+
+D = TypeVar("D", bound="Dated")
+
+
+class DatedQuerySet(models.QuerySet[D]):
+    def in_force(self, day: Date) -> Self:
+        key = [self.model._meta.get_field(name).column for name in self.model.KEY]  # type: ignore[union-attr]
+        latest = self.filter(date__lte=day).order_by(*key, "-date").distinct(*key)
+        return self.filter(pk__in=latest.values("pk"))
+
+
+class Dated(models.Model):
+    """A version of something that holds from its date until a later version with the same `KEY`."""
+
+    KEY: ClassVar[tuple[str, ...]]
+
+    date = models.DateField()
+
+    objects = DatedQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+
+class Segment(models.Model):
+    code = fields.term(SegmentCode, primary_key=True)
+
+    class Meta:
+        constraints = [fields.check("segment_known", fields.among("code", SegmentCode))]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class ClearingDay(models.Model):
+    """A business day whose close has started. Its trades and prices are final from then on."""
+
+    date = models.DateField(primary_key=True)
+    previous = models.DateField(null=True)
+    closed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        triggers = [
+            pgtrigger.Protect(
+                name="stays_closed",
+                operation=pgtrigger.Update | pgtrigger.Delete,
+                condition=pgtrigger.Q(old__closed_at__isnull=False),
+            )
+        ]
+
+
+class DayStatus(Term):
+    CLOSED = "closed"
+    OPEN = "open"
+
+
+class Holiday(models.Model):
+    """The house's amendment to a published calendar."""
+
+    calendar = fields.term(CalendarCode)
+    date = models.DateField()
+    name = models.CharField(max_length=200)
+    status = fields.term(DayStatus)
+
+    class Meta:
+        constraints = [fields.unique("holiday_once", "calendar", "date")]
+
+
+class Parameter(Dated):
+    KEY = ("name", "segment")
+
+    name = fields.code()
+    segment = models.ForeignKey(Segment, models.PROTECT, null=True)
+    value = fields.number()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="parameter_once", fields=["name", "segment", "date"], nulls_distinct=False)
+        ]
+        triggers = guards.frozen_once_closed(inputs=True)
+
+
+class AuditEvent(models.Model):
+    at = models.DateTimeField(db_default=Now(), db_index=True)
+    actor = models.CharField(max_length=300)
+    action = models.CharField(max_length=64)
+    subject = models.TextField()
+    detail = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
+
+    class Meta:
+        triggers = [guards.append_only()]

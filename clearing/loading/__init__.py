@@ -1,0 +1,1 @@
+"""Input files: their layouts, and loading several as one change."""

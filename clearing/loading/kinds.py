@@ -1,0 +1,199 @@
+"""Every kind of input file, in the order in which they depend on each other."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from clearing.collateral.models import Purpose
+from clearing.collateral.operations import load_deposits
+from clearing.contracts.models import Contract
+from clearing.contracts.operations import load_contracts, load_dividends, load_rates
+from clearing.contracts.prices import load_prices
+from clearing.core.models import DayStatus
+from clearing.core.operations import amend_calendars, load_parameters
+from clearing.core.storing import Tally
+from clearing.formats.columns import Choice, Code, Column, Currency, Day, Number, TimeOfDay
+from clearing.formats.sheets import Sheet
+from clearing.members.accounts import load_accounts
+from clearing.members.operations import load_members, load_memberships
+from clearing.risk.operations import load_offsets, load_scenarios, load_underlyings
+from clearing.rules.calendar import CalendarCode
+from clearing.rules.families import Family, Right, Settlement, Style
+from clearing.rules.margin import IntervalType
+from clearing.rules.membership import AccountType, MemberType, Registration, SegmentCode
+from clearing.settlement.flows import load_fees
+from clearing.trades.operations import register_trades
+from clearing.trades.queries import days_awaiting_close
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    load: Callable[..., Tally]
+    columns: Sequence[Column]
+
+
+def _load_holidays(sheet: Sheet, *, actor: str) -> Tally:
+    expiries = Contract.objects.values_list("expiry", flat=True).distinct()
+    busy_days = {*days_awaiting_close(), *filter(None, expiries)}
+    return amend_calendars(sheet, actor=actor, busy_days=busy_days)
+
+
+_DATE = Day("date")
+_FROM_DATE = Day("date", optional=True)
+_SEGMENT = Choice("segment", SegmentCode)
+
+_ALL = (
+    Kind(
+        "holidays",
+        _load_holidays,
+        (
+            _DATE,
+            Column("name"),
+            Choice("calendar", CalendarCode, optional=True),
+            Choice("status", DayStatus, optional=True),
+        ),
+    ),
+    Kind(
+        "parameters",
+        load_parameters,
+        (Code("name"), Number("value", digits=13), _DATE, Choice("segment", SegmentCode, optional=True)),
+    ),
+    Kind(
+        "members",
+        load_members,
+        (
+            Code("code"),
+            Column("name"),
+            Code("lei"),
+            Number("equity", places=2, digits=15, sign="any"),
+            Code("group", optional=True),
+        ),
+    ),
+    Kind(
+        "memberships",
+        load_memberships,
+        (Code("member"), _SEGMENT, Choice("type", MemberType), Code("clearing_member", optional=True)),
+    ),
+    Kind(
+        "accounts",
+        load_accounts,
+        (
+            Code("code"),
+            Code("member"),
+            _SEGMENT,
+            Choice("type", AccountType),
+            Choice("registration", Registration),
+            Code("client", optional=True),
+            Code("delivery_account", optional=True),
+            Code("clearing_member", optional=True),
+        ),
+    ),
+    Kind(
+        "underlyings",
+        load_underlyings,
+        (
+            Code("code"),
+            Currency("currency"),
+            Number("interval", sign="positive", percent=True),
+            Choice("interval_type", IntervalType),
+            Number("vol_shift", percent=True, optional=True),
+            Number("spread_factor", optional=True),
+            Number("spread_minimum", optional=True),
+            Number("daily_volume", digits=13, sign="positive", optional=True),
+            _FROM_DATE,
+        ),
+    ),
+    Kind(
+        "contracts",
+        load_contracts,
+        (
+            Code("code"),
+            Choice("family", Family),
+            Code("underlying"),
+            Number("multiplier", digits=7, sign="positive"),
+            Choice("settlement", Settlement),
+            Day("expiry", optional=True),
+            Choice("right", Right, optional=True),
+            Number("strike", sign="positive", optional=True),
+            Choice("style", Style, optional=True),
+            Code("future", optional=True),
+            Code("isin", optional=True),
+        ),
+    ),
+    Kind(
+        "offsets",
+        load_offsets,
+        (
+            Number("priority", places=0, digits=9),
+            Code("first"),
+            Code("second"),
+            Number("first_delta", sign="positive"),
+            Number("second_delta", sign="positive"),
+            Number("credit", percent=True),
+            _FROM_DATE,
+        ),
+    ),
+    Kind(
+        "scenarios",
+        load_scenarios,
+        (
+            Code("scenario"),
+            Code("underlying"),
+            Number("price_move", sign="any", percent=True),
+            Number("vol_move", sign="any", percent=True),
+            _FROM_DATE,
+        ),
+    ),
+    Kind("rates", load_rates, (_DATE, Currency("currency"), Number("rate", digits=2, sign="any", percent=True))),
+    Kind("dividends", load_dividends, (Code("underlying"), Day("ex_date"), Number("amount"))),
+    Kind(
+        "fees",
+        load_fees,
+        (
+            _DATE,
+            Choice("family", Family),
+            Number("per_contract", digits=6),
+            Number("percent", digits=2, percent=True, optional=True),
+        ),
+    ),
+    Kind(
+        "prices",
+        load_prices,
+        (
+            _DATE,
+            Code("code"),
+            Number("price", digits=8, optional=True),
+            Number("volatility", digits=3, sign="positive", percent=True, optional=True),
+        ),
+    ),
+    Kind(
+        "trades",
+        register_trades,
+        (
+            Code("id"),
+            _DATE,
+            Code("contract"),
+            Code("buyer"),
+            Code("seller"),
+            Number("quantity", places=0, digits=9, sign="positive"),
+            Number("price", digits=8),
+            TimeOfDay("time", optional=True),
+        ),
+    ),
+    Kind(
+        "collateral",
+        load_deposits,
+        (
+            Code("id"),
+            _DATE,
+            Code("member"),
+            Choice("purpose", Purpose),
+            Code("asset"),
+            Number("quantity", places=2, digits=15, sign="positive"),
+            Code("account", optional=True),
+            Choice("segment", SegmentCode, optional=True),
+        ),
+    ),
+)
+
+KINDS = {kind.name: kind for kind in _ALL}

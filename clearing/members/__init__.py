@@ -1,0 +1,1 @@
+"""Members, their clients and their accounts."""

@@ -1,0 +1,54 @@
+"""Whose accounts a reader may see. Every query that faces a person starts here."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Self
+
+from django.db.models import Q, QuerySet
+
+from clearing.members.models import Member, Tenure, TenureQuerySet
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The house sees every account, a member those it holds or clears, a client its own. `Scope()` sees none."""
+
+    house: bool = False
+    member_id: int | None = None
+    client_id: int | None = None
+    about_id: int | None = None
+    """Narrows the scope to one member's share of it."""
+
+    def about(self, member: Member) -> Self:
+        return replace(self, about_id=member.pk)
+
+    def members(self) -> QuerySet[Member]:
+        """The members whose statements the reader may open."""
+        if self.house:
+            return Member.objects.all()
+        if self.member_id is None:
+            return Member.objects.none()
+        cleared = Tenure.objects.filter(clearing_member=self.member_id).values("member")
+        return Member.objects.filter(Q(pk=self.member_id) | Q(pk__in=cleared))
+
+    def parties(self) -> Q:
+        """A filter for rows that name a `member` and a `clearing_member`."""
+        if not self.house and self.member_id is None:
+            return Q(pk__in=[])
+        return _involves(self.member_id) & _involves(self.about_id)
+
+    def tenures(self) -> TenureQuerySet:
+        if self.client_id is not None:
+            return Tenure.objects.filter(_involves(self.about_id), account__client=self.client_id)
+        return Tenure.objects.filter(self.parties())
+
+    def accounts(self, day: date) -> QuerySet[Tenure, dict[str, int]]:
+        """The ids of the accounts seen on `day`, as a subquery."""
+        return self.tenures().on(day).values("account")  # type: ignore[return-value]
+
+
+HOUSE = Scope(house=True)
+
+
+def _involves(member_id: int | None) -> Q:
+    return Q() if member_id is None else Q(member=member_id) | Q(clearing_member=member_id)

@@ -1,0 +1,1 @@
+"""Statements and every named report."""

@@ -1,0 +1,149 @@
+"""The reports of one day's clearing, account by account."""
+
+from functools import partial
+from typing import Any
+
+from django.db.models import Case, F, Model, QuerySet, Sum, Value, When
+
+from clearing.formats.documents import Field
+from clearing.reports.definition import ACCOUNT, CONTRACT, CURRENCY, DATE, MEMBER, UNDERLYING, Dating, Question, Report
+from clearing.risk.models import AccountMargin, ClassMargin
+from clearing.rules.flows import FlowKind
+from clearing.rules.margin import Portfolio
+from clearing.settlement.models import AccountSettlement, CashFlow
+from clearing.trades.models import Leg, Position, Side
+from clearing.trades.queries import OPEN
+
+_AccountReport = partial(Report, by_member=True)
+_KIND = Field("kind", terms=FlowKind)
+_SIGNS = "Positive amounts are received, negative ones paid."
+
+PAYMENT_PARTS = (
+    Field("variation_margin", "money"),
+    Field("premium", "money", "Premiums"),
+    Field("fee", "money", "Fees"),
+    Field("margin_call", "money", "Margin calls"),
+    Field("net", "money"),
+)
+
+
+def _of_day(model: type[Model], question: Question) -> QuerySet[Any]:
+    rows = model._default_manager.filter(date=question.day)
+    return rows.filter(account__in=question.scope.accounts(question.day))
+
+
+POSITIONS = _AccountReport(
+    "positions",
+    "Positions",
+    "Open contracts at the close. A net account is long or short; a gross one can be both.",
+    (
+        DATE,
+        ACCOUNT,
+        CONTRACT,
+        Field("long", "count"),
+        Field("short", "count"),
+        Field("price", "number", "Settlement price", source="mark__price"),
+        Field("multiplier", "number", source="mark__multiplier"),
+        Field("currency", source="mark__currency"),
+    ),
+    ("account", "contract"),
+    lambda question: _of_day(Position, question).filter(OPEN),
+    "No position was open at this close. Trades become positions when their day closes.",
+)
+
+TRADES = _AccountReport(
+    "trades",
+    "Trades",
+    "Each side of a trade is a contract with the house, which is buyer to every seller and seller to every buyer.",
+    (
+        DATE,
+        Field("time", "time"),
+        Field("id", title="Trade", source="trade_id"),
+        ACCOUNT,
+        Field("side", terms=Side),
+        CONTRACT,
+        Field("quantity", "count"),
+        Field("price", "number"),
+        Field("currency", source="contract__underlying__currency"),
+    ),
+    ("time", "id", "side"),
+    lambda question: _of_day(Leg, question),
+    "No trade is registered for this day. Try another date.",
+    dating=Dating.ON_DAY,
+)
+
+CASH_FLOWS = _AccountReport(
+    "cash-flows",
+    "Cash flows",
+    f"Variation margin, premiums and fees by account. {_SIGNS}",
+    (DATE, ACCOUNT, _KIND, Field("amount", "money", source="total"), CURRENCY),
+    ("account", "kind", "currency"),
+    lambda question: (
+        _of_day(CashFlow, question).values("date", "account__code", "kind", "currency").annotate(total=Sum("amount"))
+    ),
+    "No cash moved on this day. Try another date.",
+    totals=("amount",),
+)
+
+CONTRACT_FLOWS = _AccountReport(
+    "contract-flows",
+    "Cash flows by contract",
+    f"Each amount is rounded to the cent here, and only added up from here on. {_SIGNS}",
+    (DATE, ACCOUNT, CONTRACT, _KIND, Field("amount", "money"), CURRENCY),
+    ("account", "contract", "kind"),
+    lambda question: _of_day(CashFlow, question),
+    CASH_FLOWS.empty,
+    totals=("amount",),
+)
+
+SETTLEMENT = _AccountReport(
+    "settlement",
+    "Settlement by account",
+    f"Each account's share of the day's payment. {_SIGNS}",
+    (DATE, ACCOUNT, MEMBER, *PAYMENT_PARTS, CURRENCY),
+    ("account", "currency"),
+    lambda question: _of_day(AccountSettlement, question),
+    CASH_FLOWS.empty,
+    totals=[field.name for field in PAYMENT_PARTS],
+)
+
+_MARGIN_FIGURES = ("initial_margin", "collateral", "already_called", "call")
+
+MARGIN = _AccountReport(
+    "margin",
+    "Margin",
+    "The call is initial margin less collateral, less earlier calls that are still unpaid. "
+    "One account's surplus never covers another.",
+    (DATE, ACCOUNT, *(Field(name, "money") for name in _MARGIN_FIGURES), CURRENCY),
+    ("account", "currency"),
+    lambda question: _of_day(AccountMargin, question),
+    "No account had a position or collateral at this close.",
+    totals=_MARGIN_FIGURES,
+)
+
+MARGIN_CLASSES = _AccountReport(
+    "margin-classes",
+    "Margin by class",
+    "For each underlying, the worst of 22 scenarios: its cost, plus time spreads, less offsets. "
+    "The price move is in percent of the margin interval.",
+    (
+        DATE,
+        ACCOUNT,
+        UNDERLYING,
+        Field("portfolio", terms=Portfolio),
+        Field("price_move", "count", "Move %"),
+        Field("volatility"),
+        Field("widening", "number", "Widened %"),
+        Field("cost", "money"),
+        Field("spread_charge", "money", "Spreads"),
+        Field("offset_credit", "money", "Offsets"),
+        Field("margin", "money"),
+        Field("currency", source="underlying__currency"),
+    ),
+    ("account", "portfolio", "underlying"),
+    lambda question: _of_day(ClassMargin, question).annotate(
+        volatility=Case(When(volatility_up=True, then=Value("up")), default=Value("down")),
+        margin=F("cost") + F("spread_charge") - F("offset_credit"),
+    ),
+    "No position was open at this close, so nothing was margined.",
+)

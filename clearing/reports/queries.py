@@ -1,0 +1,31 @@
+"""Every named report."""
+
+from datetime import date, datetime
+
+from clearing.formats.documents import Document
+from clearing.members.queries import member_by_code
+from clearing.members.scope import HOUSE, Scope
+from clearing.refusals import Refusal
+from clearing.reports import books, daily, reference
+from clearing.reports.definition import Question, Report
+from clearing.reports.statement import read_statement
+
+GROUPS = {
+    title: [report for report in vars(module).values() if isinstance(report, Report)]
+    for title, module in (("By day", daily), ("Books", books), ("Reference", reference))
+}
+REPORTS = {report.name: report for group in GROUPS.values() for report in group}
+NAMES = sorted([*REPORTS, "statement"])
+
+
+def named_document(name: str, *, day: date, member_code: str | None, now: datetime) -> Document:
+    """A report as the house sees it, or as the given member does."""
+    if name not in NAMES:
+        raise Refusal("unknown_report", f"There is no {name} report. The reports are {', '.join(NAMES)}.")
+    member = member_by_code(HOUSE, member_code) if member_code else None
+    question = Question(Scope(member_id=member.pk) if member else HOUSE, day, now)
+    if name in REPORTS:
+        return REPORTS[name].document(question)
+    if member is None:
+        raise Refusal("member_needed", "A statement is one member's. Name it with --member.")
+    return read_statement(question, member).document()

@@ -1,0 +1,62 @@
+"""A member's daily statement."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from clearing.core.queries import require_closed
+from clearing.formats.documents import Document, show, show_money
+from clearing.members.models import Member
+from clearing.refusals import Refusal
+from clearing.reports import daily
+from clearing.reports.books import STATEMENTS, statement_totals
+from clearing.reports.definition import Question, Report, Rows
+from clearing.reports.models import Statement, StatementTotal
+
+SECTIONS = (daily.SETTLEMENT, daily.MARGIN, daily.POSITIONS, daily.TRADES)
+
+
+@dataclass(frozen=True)
+class StatementReading:
+    """A statement as one reader may see it: a clearer sees only the accounts that it clears."""
+
+    statement: Statement
+    question: Question
+
+    @cached_property
+    def totals(self) -> list[StatementTotal]:
+        own = statement_totals(self.question.scope).filter(member=self.statement.member, date=self.statement.date)
+        return list(own.select_related("member", "clearing_member").order_by("clearing_member__code", "currency"))
+
+    def rows(self, report: Report) -> Rows:
+        return report.rows(self.question)
+
+    def document(self) -> Document:
+        statement, member = self.statement, self.statement.member
+        summary = self.rows(STATEMENTS).filter(date=statement.date, member=member)
+        sections = [replace(STATEMENTS.section(summary), name="summary", title="Summary")]
+        sections += [report.section(self.rows(report)) for report in SECTIONS]
+        return Document(
+            "Daily statement",
+            f"{statement.member_name} ({member}), {show(statement.date)}",
+            sections,
+            headlines=[self._headline(total) for total in self.totals if total.net] or ["Nothing is due for this day."],
+            notes=[
+                "Amounts are from the member's side: positive is received, negative is paid.",
+                f"Statement digest (SHA-256): {statement.digest}",
+            ],
+        )
+
+    def _headline(self, total: StatementTotal) -> str:
+        party = "the house" if total.clearing_member == total.member else total.clearing_member.code
+        verb, way = ("pays", "to") if total.net < 0 else ("receives", "from")
+        amount = f"{show_money(abs(total.net))} {total.currency}"
+        return f"{total.member} {verb} {amount} {way} {party} on {show(self.statement.due_at)} Madrid time."
+
+
+def read_statement(question: Question, member: Member) -> StatementReading:
+    require_closed(question.day)
+    statements = Statement.objects.filter(member__in=question.scope.members()).select_related("member")
+    statement = statements.filter(date=question.day, member=member).first()
+    if statement is None:
+        raise Refusal("no_statement", f"{member} has no statement for {question.day}: it was not yet a member.")
+    return StatementReading(statement, replace(question, scope=question.scope.about(member)))

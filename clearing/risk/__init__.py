@@ -1,0 +1,1 @@
+"""Initial margin and margin calls."""

@@ -1,0 +1,87 @@
+"""Initial margin and calls for one clearing member's accounts."""
+
+import math
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+
+import numpy as np
+import polars as pl
+
+from clearing.collateral.queries import Cover, cover
+from clearing.core.frames import copy_in, copy_out
+from clearing.kernels.scanning import scan
+from clearing.members.queries import CLEARED_ACCOUNTS
+from clearing.risk.models import AccountMargin, ClassMargin
+from clearing.risk.valuation import stored_market
+from clearing.rules.margin import SCENARIOS, margin_call
+from clearing.rules.money import ZERO, from_kernel
+
+Margins = dict[tuple[int, str], Decimal]
+
+# A net account holds one side of a contract only, so both halves fall into its one portfolio.
+_HOLDINGS = f"""
+    SELECT p.account_id, CASE registration WHEN 'net' THEN 'net' ELSE half END, p.contract_id, quantity
+    FROM trades_position p
+    JOIN ({CLEARED_ACCOUNTS}) tenure USING (account_id)
+    JOIN members_account account ON account.id = p.account_id,
+    LATERAL (VALUES ('longs', long), ('shorts', -short)) halves (half, quantity)
+    WHERE date = %(day)s AND quantity <> 0
+"""
+_HOLDING_COLUMNS = {"account_id": pl.Int64, "portfolio": pl.String, "contract_id": pl.Int64, "quantity": pl.Float64}
+
+
+def margin_accounts(*, day: date, clearer_id: int) -> None:
+    """Store each account's margin, its working, and what is called."""
+    classes = scan_classes(day=day, clearer_id=clearer_id)
+    margins, covers = account_margins(classes), cover(day=day, clearer_id=clearer_id)
+    rows = []
+    for key in sorted(margins.keys() | covers.keys()):
+        amounts = {"initial_margin": margins.get(key, ZERO), **vars(covers.get(key, Cover()))}
+        rows.append({"date": day, "account_id": key[0], "currency": key[1], **amounts, "call": margin_call(**amounts)})
+    if rows:
+        copy_in(AccountMargin._meta.db_table, pl.DataFrame(rows))
+    # NUMERIC rounds these to the cent on the way in.
+    working = classes.drop("currency").with_columns(pl.col(pl.Float64).round(6), date=day)
+    copy_in(ClassMargin._meta.db_table, working)
+
+
+def scan_classes(*, day: date, clearer_id: int) -> pl.DataFrame:
+    """A row per class of each portfolio, from the day's stored positions and scenario arrays."""
+    market = stored_market(day)
+    holdings = copy_out(_HOLDINGS, _HOLDING_COLUMNS, {"day": day, "clearer": clearer_id})
+    portfolios = holdings.select("account_id", "portfolio").unique().sort(pl.all())
+    holdings = holdings.join(portfolios.with_row_index("number"), on=portfolios.columns)
+    contracts = holdings["contract_id"].replace_strict(
+        market.contract_ids.tolist(), range(len(market.contract_ids)), return_dtype=pl.Int64
+    )
+    result = scan(
+        market, holdings["number"].cast(pl.Int64).to_numpy(), contracts.to_numpy(), holdings["quantity"].to_numpy()
+    )
+    worst = np.array(SCENARIOS)[result.scenario]
+    currencies = copy_out(
+        "SELECT id, currency FROM contracts_underlying", {"underlying_id": pl.Int64, "currency": pl.String}
+    )
+    figures = pl.DataFrame(
+        {
+            "underlying_id": market.underlying_ids[result.margin_class],
+            "price_move": worst[:, 0] * 20,
+            "volatility_up": worst[:, 1] > 0,
+            "widening": market.tier_widening[result.tier] * 100,
+            "cost": result.cost,
+            "spread_charge": result.charge,
+            "offset_credit": result.credit,
+        }
+    )
+    return portfolios[result.portfolio].hstack(figures).join(currencies, on="underlying_id", maintain_order="left")
+
+
+def account_margins(classes: pl.DataFrame) -> Margins:
+    """By account and currency. A class may be negative; a portfolio may not."""
+    amount = pl.col("cost") + pl.col("spread_charge") - pl.col("offset_credit")
+    by_portfolio = classes.group_by("account_id", "currency", "portfolio", maintain_order=True).agg(amount)
+    totals: dict[tuple[int, str], float] = defaultdict(float)
+    for account_id, currency, _, amounts in by_portfolio.iter_rows():
+        # fsum is exact, so the total does not depend on the order of the rows.
+        totals[account_id, currency] += max(math.fsum(amounts), 0.0)
+    return {key: from_kernel(total) for key, total in totals.items()}

@@ -1,0 +1,115 @@
+from django.db import models
+from django.db.models import F, Q
+
+from clearing.contracts.models import Underlying
+from clearing.core import fields, guards
+from clearing.core.models import Dated
+from clearing.members.models import Account
+from clearing.rules.margin import IntervalType, Portfolio
+
+
+class MarginParameters(Dated):
+    """How a margin class is scanned. A percent interval and the volatility shift are in percent."""
+
+    KEY = ("underlying",)
+
+    underlying = models.ForeignKey(Underlying, models.PROTECT)
+    interval = fields.number()
+    interval_type = fields.term(IntervalType)
+    vol_shift = fields.number()
+    spread_factor = fields.number()
+    spread_minimum = fields.number()
+    daily_volume = fields.number(null=True)
+    """In units of the underlying. Without it, no position counts as large."""
+
+    class Meta:
+        verbose_name = "margin parameters"
+        constraints = [
+            fields.unique("margin_parameters_once", "underlying", "date"),
+            fields.check("margin_parameters_in_range", Q(interval__gt=0, vol_shift__gte=0, vol_shift__lt=100)),
+        ]
+        triggers = guards.frozen_once_closed(inputs=True)
+
+
+class Offset(Dated):
+    """A credit, in percent, for opposite deltas in two classes."""
+
+    KEY = ("priority",)
+
+    priority = models.PositiveIntegerField()
+    first = models.ForeignKey(Underlying, models.PROTECT, related_name="+")
+    second = models.ForeignKey(Underlying, models.PROTECT, related_name="+")
+    first_delta = fields.number()
+    second_delta = fields.number()
+    credit = fields.number()
+
+    class Meta:
+        constraints = [
+            fields.unique("offset_once", "priority", "date"),
+            fields.check("offset_joins_two_classes", ~Q(first=F("second"))),
+            fields.check("offset_in_range", Q(first_delta__gt=0, second_delta__gt=0, credit__range=(0, 100))),
+        ]
+        triggers = guards.frozen_once_closed(inputs=True)
+
+
+class StressMove(Dated):
+    """One underlying's relative moves in a stress scenario, in percent."""
+
+    KEY = ("scenario", "underlying")
+
+    scenario = fields.code()
+    underlying = models.ForeignKey(Underlying, models.PROTECT)
+    price_move = fields.number()
+    vol_move = fields.number()
+
+    class Meta:
+        constraints = [fields.unique("stress_move_once", "scenario", "underlying", "date")]
+        triggers = guards.frozen_once_closed(inputs=True)
+
+
+class ScenarioArrays(models.Model):
+    """A day's `kernels.scanning.Market` as an .npz file: each contract revalued once, for every shard."""
+
+    date = models.DateField(primary_key=True)
+    content = models.BinaryField()
+
+    class Meta:
+        triggers = guards.frozen_once_closed()
+
+
+class AccountMargin(models.Model):
+    pk = models.CompositePrimaryKey("date", "account", "currency")
+    date = models.DateField()
+    account = fields.bulk_key(Account)
+    currency = fields.currency()
+    initial_margin = fields.money()
+    collateral = fields.money()
+    already_called = fields.money()
+    call = fields.money()
+
+    class Meta:
+        constraints = [fields.check("margin_and_call_not_negative", Q(initial_margin__gte=0, call__gte=0))]
+        triggers = [*guards.frozen_once_closed(), guards.references(account_id="members_account")]
+
+
+class ClassMargin(models.Model):
+    """The working behind an account's margin. Each figure is rounded by itself; the account's, only once."""
+
+    pk = models.CompositePrimaryKey("date", "account", "portfolio", "underlying")
+    date = models.DateField()
+    account = fields.bulk_key(Account)
+    portfolio = fields.term(Portfolio)
+    underlying = fields.bulk_key(Underlying)
+    price_move = models.SmallIntegerField()
+    """The worst scenario's, in percent of the interval."""
+    volatility_up = models.BooleanField()
+    widening = fields.number()
+    cost = fields.money()
+    spread_charge = fields.money()
+    offset_credit = fields.money()
+
+    class Meta:
+        triggers = [
+            *guards.frozen_once_closed(),
+            guards.references(account_id="members_account", underlying_id="contracts_underlying"),
+        ]

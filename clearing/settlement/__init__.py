@@ -1,0 +1,1 @@
+"""Cash flows, fees and the day's net payments."""

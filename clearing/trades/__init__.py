@@ -1,0 +1,1 @@
+"""Registered trades, and the positions that follow from them."""

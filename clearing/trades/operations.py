@@ -1,0 +1,106 @@
+"""Registering trades. From here on the house is buyer to every seller and seller to every buyer."""
+
+import polars as pl
+
+from clearing.core import sql
+from clearing.core.days import refuse_shut_days
+from clearing.core.frames import NUMBER, copy_in, copy_out
+from clearing.core.queries import first_open_date
+from clearing.core.storing import Tally
+from clearing.formats.sheets import Sheet
+from clearing.rules.families import CLEARED, OPTIONS, Family
+from clearing.trades.models import Trade
+
+_COLUMNS = {
+    "id": pl.String,
+    "date": pl.Date,
+    "time": pl.Time,
+    "contract_id": pl.Int64,
+    "buyer_id": pl.Int64,
+    "seller_id": pl.Int64,
+    "quantity": pl.Int64,
+    "price": NUMBER,
+}
+_CONTRACTS = """
+    SELECT code, c.id, segment_id, min(date), family, expiry
+    FROM contracts_contract c JOIN contracts_terms ON contract_id = c.id GROUP BY c.id
+"""
+_ACCOUNTS = """
+    SELECT code, a.id, segment_id, min(since)
+    FROM members_account a JOIN members_tenure ON account_id = a.id GROUP BY a.id
+"""
+_MAY_BE_FREE = [*OPTIONS, str(Family.DIVIDEND_FUTURE)]
+
+
+def register_trades(sheet: Sheet, *, actor: str) -> Tally:
+    """Store the sheet's new trades, or none of them."""
+    given = len(sheet.frame)
+    sheet.drop_repeats("id")
+    _resolve_codes(sheet)
+    _drop_registered(sheet)
+    refuse_shut_days(sheet)
+    _refuse_misfits(sheet)
+    sheet.check()
+    copy_in(Trade._meta.db_table, sheet.frame.select(list(_COLUMNS)))
+    return Tally(added=len(sheet.frame), skipped=given - len(sheet.frame))
+
+
+def _resolve_codes(sheet: Sheet) -> None:
+    shared = {"code": pl.String, "id": pl.Int64, "segment": pl.Categorical, "since": pl.Date}
+    contracts = copy_out(_CONTRACTS, shared | {"family": pl.Categorical, "expiry": pl.Date})
+    accounts = copy_out(_ACCOUNTS, shared)
+    for column, noun, known in (
+        ("contract", "contract", contracts),
+        ("buyer", "account", accounts),
+        ("seller", "account", accounts),
+    ):
+        key = f"{column}_code"
+        lookup = known.with_columns(pl.col("code").str.to_uppercase()).select(pl.all().name.prefix(f"{column}_"))
+        keyed = sheet.frame.with_columns(pl.col(column).str.to_uppercase().alias(key))
+        sheet.frame = keyed.join(lookup, on=key, how="left", maintain_order="left").drop(key)
+        sheet.fault_where(pl.col(f"{column}_id").is_null(), column, pl.format(f"{noun} {{}} is not known", column))
+
+
+def _drop_registered(sheet: Sheet) -> None:
+    """A known id is skipped when its trade is the same, and a fault when it is not."""
+    sql.execute('CREATE TEMPORARY TABLE offered (id text COLLATE "C")')
+    copy_in("offered", sheet.frame.select("id"))
+    known = copy_out(f"SELECT {', '.join(_COLUMNS)} FROM trades_trade JOIN offered USING (id)", _COLUMNS)
+    sql.execute("DROP TABLE offered")
+    if known.is_empty():
+        return
+    sheet.frame = sheet.frame.join(known, on="id", how="left", suffix="_known", maintain_order="left")
+    registered = pl.col("date_known").is_not_null()
+    for name in list(_COLUMNS)[1:]:
+        column = name.removesuffix("_id")
+        differs = registered & pl.col(name).ne_missing(pl.col(f"{name}_known"))
+        sheet.fault_where(differs, column, pl.format(f"trade {{}} is already registered with another {column}", "id"))
+    sheet.frame = sheet.frame.filter(~registered)
+
+
+def _refuse_misfits(sheet: Sheet) -> None:
+    family = pl.col("contract_family").cast(pl.String)
+    sheet.fault_where(
+        ~family.is_in(CLEARED),
+        "contract",
+        pl.format("{} is of the {} family, which this house does not clear", "contract", family),
+    )
+    sheet.fault_where(
+        pl.col("date") > pl.col("contract_expiry"),
+        "contract",
+        pl.format("contract {} expired on {}", "contract", "contract_expiry"),
+    )
+    sheet.fault_where(
+        (pl.col("price") == 0) & ~family.is_in(_MAY_BE_FREE), "price", pl.lit("a future's price must be above zero")
+    )
+    for column in ("contract", "buyer", "seller"):
+        too_early = (pl.col("date") < pl.col(f"{column}_since")) & (pl.col("date") >= first_open_date())
+        sheet.fault_where(too_early, column, pl.format("{} exists only from {}", column, f"{column}_since"))
+    for side in ("buyer", "seller"):
+        sheet.fault_where(
+            pl.col(f"{side}_segment") != pl.col("contract_segment"),
+            side,
+            pl.format(
+                "account {} is in the {} segment, and {} in {}", side, f"{side}_segment", "contract", "contract_segment"
+            ),
+        )
