@@ -1,0 +1,1 @@
+"""Sign-in, roles, and the one place that decides who sees what."""

@@ -1,0 +1,1 @@
+"""The database and queue that a house runs for itself, under LONJA_HOME."""

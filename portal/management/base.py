@@ -1,0 +1,102 @@
+"""What every command shares: a house that is set up, progress on standard error, refusals without a traceback."""
+
+import getpass
+import os
+import sys
+from argparse import ArgumentTypeError
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from itertools import count
+from typing import Any, NoReturn
+
+from django.conf import settings
+from django.core.management import BaseCommand, call_command
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from clearing.core import sql
+from clearing.refusals import Refusal
+
+
+class HouseCommand(BaseCommand):
+    requires_system_checks: list[str] = []
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            prepare_database()
+            return super().execute(*args, **options)
+        except Refusal as refusal:
+            self.fail(str(refusal))
+        except OperationalError as error:
+            self.fail(f"The database is not available: {str(error).strip()}")
+        except KeyboardInterrupt:
+            self.fail("Interrupted. It is safe to run the command again.", status=130)
+        except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return None
+
+    @property
+    def actor(self) -> str:
+        try:
+            return f"{getpass.getuser()} (command)"
+        except (KeyError, OSError):  # A container's user may have no name.
+            return f"user {os.getuid()} (command)"
+
+    def say(self, message: str) -> None:
+        print(message, file=sys.stderr)
+
+    def fail(self, message: str, status: int = 1) -> NoReturn:
+        self.say(message)
+        raise SystemExit(status)
+
+
+def iso_date(text: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        day = None
+    if day is None or not 1900 <= day.year < 2200:
+        raise ArgumentTypeError(f"{text} is not a date such as 2026-06-15")
+    return day
+
+
+def progress_bar() -> Progress:
+    """Drawn only on a terminal, and gone when the work is done."""
+    console = Console(stderr=True)
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    return Progress(*columns, console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False)
+
+
+@contextmanager
+def counted_steps(total: int) -> Iterator[Callable[[str], None]]:
+    """A progress bar, and a function to call with the name of each step as it begins."""
+    with progress_bar() as bar:
+        task, begun = bar.add_task("", total=total), count()
+        yield lambda name: bar.update(task, description=name, completed=next(begun))
+
+
+def prepare_database() -> None:
+    """Set up a new house. An embedded one is upgraded too; one on a shared server waits for its operator."""
+    if not _pending_migrations():
+        return
+    sql.execute("SELECT pg_advisory_lock(hashtext('lonja.migrate'))")
+    try:
+        if _pending_migrations():
+            if not settings.EMBEDDED_DATABASE and _is_in_use():
+                raise Refusal("needs_migration", "The database is of an earlier Lonja. Back it up, then run migrate.")
+            call_command("migrate", verbosity=0, skip_checks=True)
+    finally:
+        sql.execute("SELECT pg_advisory_unlock(hashtext('lonja.migrate'))")
+
+
+def _pending_migrations() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def _is_in_use() -> bool:
+    table = "core_auditevent"
+    return table in connection.introspection.table_names() and bool(sql.fetch(f"SELECT 1 FROM {table} LIMIT 1"))

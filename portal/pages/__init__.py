@@ -1,0 +1,1 @@
+"""The pages that every audience shares, each cut to the reader's scope."""

@@ -1,0 +1,39 @@
+"""Where a figure leads: every total opens into the rows behind it."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from django.urls import reverse
+
+from clearing.formats.documents import Record
+from clearing.reports.definition import Report
+from clearing.rules.flows import FlowKind
+
+
+def link(route: str, *arguments: Any, **query: Any) -> str:
+    given = {name: value for name, value in query.items() if value not in (None, "")}
+    return reverse(route, args=arguments) + (f"?{urlencode(given)}" if given else "")
+
+
+def cell_link(report: Report, name: str, record: Record) -> str | None:
+    row = {field.name: record[field.key] for field in report.fields}
+    day, account = row.get("date"), row.get("account")
+    if report.name in ("statements", "payments"):
+        member = row.get("member") or row["clearing_member"]
+        return link("statement", member, date=day) if name == "date" else None
+    if report.name == "members":
+        return link("report", "statements", member=row["member"]) if name == "member" else None
+    if not account:
+        return None
+    # Trades and deposits can be of a day that has no figures yet.
+    settled = report.name not in ("trades", "deposits", "ledger")
+    if name == "account":
+        return link("account", account, date=day if settled else None)
+    if name == "contract" and settled:
+        return link("position", account, row["contract"], date=day)
+    kind = row.get("kind") if (report.name, name) == ("cash-flows", "amount") else name
+    if kind in list(FlowKind) and row[name]:
+        return link("report", "contract-flows", date=day, account=account, kind=kind, currency=row["currency"])
+    if name == "initial_margin" and row[name]:
+        return link("report", "margin-classes", date=day, account=account)
+    return None

@@ -1,0 +1,80 @@
+"""Every report at one address each: as a page, as its table alone for htmx, and as a file."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from clearing.core.queries import first_open_date
+from clearing.members.queries import member_by_code
+from clearing.refusals import Refusal
+from clearing.reports.definition import Dating, Question, Report
+from clearing.reports.queries import GROUPS, REPORTS
+from portal.access.models import Role
+from portal.access.rules import Request, allow
+from portal.pages.asking import ask, download, neighbours, or_not_found
+from portal.pages.tables import Listing, exact_filters, narrow
+
+
+@allow(*Role)
+@require_safe
+def index(request: Request) -> HttpResponse:
+    scope = request.user.scope
+    groups = {title: [report for report in group if report.open_to(scope)] for title, group in GROUPS.items()}
+    return render(request, "pages/reports.html", {"groups": groups})
+
+
+@allow(*Role)
+@require_safe
+def report(request: Request, name: str) -> HttpResponse:
+    report = REPORTS.get(name)
+    if report is None or not report.open_to(request.user.scope):
+        raise Http404
+    question = _question(request, report)
+    context = {"report": report, "day": question.day, **_controls(request, report, question)}
+    try:
+        rows = narrow(report, report.rows(question), request.GET)
+    except Refusal as refusal:
+        if "format" in request.GET:
+            raise Http404 from refusal
+        context["refusal"] = refusal
+    else:
+        without = ("date",) if report.dating in (Dating.CLOSED_DAY, Dating.ON_DAY) else ()
+        listing = Listing(report, rows, without, request.GET.get("sort", ""), request.GET.get("page", "1"))
+        if "format" in request.GET:
+            document = report.document(question, listing.sorted_rows)
+            if context["filters"]:
+                document = replace(document, subtitle=f"{document.subtitle}; only {'; '.join(context['filters'])}")
+            return download(document, request.GET["format"], name=f"{name} {question.day}")
+        context["listing"] = listing
+    fragment = request.htmx and not request.htmx.history_restore_request
+    return render(request, "pages/report_body.html" if fragment else "pages/report.html", context)
+
+
+def _question(request: Request, report: Report) -> Question:
+    # What is not tied to a day opens at its latest, so that a file just loaded shows at once.
+    latest = report.dating in (Dating.IN_FORCE, Dating.UP_TO_DAY)
+    question = ask(request, default=max(timezone.localdate(), first_open_date()) if latest else None)
+    if report.by_member and (code := request.GET.get("about")):
+        with or_not_found():
+            return replace(question, scope=question.scope.about(member_by_code(question.scope, code)))
+    return question
+
+
+def _controls(request: Request, report: Report, question: Question) -> dict[str, Any]:
+    query, exact = request.GET, exact_filters(report, request.GET)
+    members = list(request.user.scope.members().order_by("code")) if report.by_member else []
+    filters = [f"{field.label.lower()} {value}" for field, value in exact.items()]
+    filters += [f"member {query['about']}"] if members and query.get("about") else []
+    filters += [f"rows with '{query['q']}'"] if query.get("q") else []
+    return {
+        "date_label": {Dating.UP_TO_DAY: "Up to", Dating.IN_FORCE: "In force on"}.get(report.dating, "Business day"),
+        "neighbours": neighbours(question.day) if report.dating in (Dating.CLOSED_DAY, Dating.ON_DAY) else None,
+        "members": members if len(members) > 1 else [],
+        "selects": [(field, field.terms.choices(), exact.get(field)) for field in report.fields if field.terms],
+        "kept": [(field, value) for field, value in exact.items() if not field.terms],
+        "filters": filters,
+    }

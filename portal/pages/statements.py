@@ -1,0 +1,29 @@
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from clearing.members.queries import member_by_code
+from clearing.reports.statement import SECTIONS, read_statement
+from portal.access.models import Role
+from portal.access.rules import Request, allow
+from portal.pages.asking import ask, download, neighbours, or_not_found
+from portal.pages.payment_cards import payment_cards
+from portal.pages.tables import preview
+
+
+@allow(Role.MEMBER, Role.ADMINISTRATOR)
+@require_safe
+def statement(request: Request, member: str) -> HttpResponse:
+    question = ask(request)
+    with or_not_found():
+        subject = member_by_code(question.scope, member)
+        reading = read_statement(question, subject)
+    if "format" in request.GET:
+        return download(reading.document(), request.GET["format"], name=f"statement {subject} {question.day}")
+    context = {
+        "statement": reading.statement,
+        "cards": payment_cards(reading),
+        "listings": [preview(report, reading.question, about=subject.code) for report in SECTIONS],
+        "neighbours": neighbours(question.day),
+    }
+    return render(request, "pages/statement.html", context)

@@ -1,0 +1,99 @@
+"""A report's rows as a table on a page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import django_tables2 as tables
+from django.db.models import Q, Sum
+from django.http import QueryDict
+from django.utils.html import format_html
+
+from clearing.formats.documents import Field, Record, show_money
+from clearing.reports.definition import Question, Report, Rows
+from portal.pages.links import cell_link, link
+
+PAGE_ROWS = 50
+PREVIEW_ROWS = 8
+
+
+class ReportColumn(tables.Column):
+    def __init__(self, report: Report, field: Field) -> None:
+        # The report's own order breaks ties, or a row could show on two pages.
+        order = (field.key, *(key for key in report.ordering if key.lstrip("-") != field.key))
+        super().__init__(field.label, accessor=field.key, order_by=order, empty_values=())
+        self.report, self.field = report, field
+
+    def render(self, record: Record) -> str:
+        text = self.field.shown(record)
+        if self.field.name == "status":
+            return format_html('<span class="badge {}">{}</span>', record[self.field.key], text)
+        url = cell_link(self.report, self.field.name, record) if text else None
+        return format_html('<a href="{}">{}</a>', url, text) if url else text
+
+
+@dataclass
+class Listing:
+    report: Report
+    rows: Rows
+    without: Sequence[str] = ()
+    sort: str = ""
+    page_number: str = "1"
+    page_rows: int = PAGE_ROWS
+    more_url: str = ""
+    """Set on a preview, which links to the whole report in place of sorting and paging."""
+
+    @cached_property
+    def fields(self) -> list[Field]:
+        return [field for field in self.report.fields if field.name not in self.without]
+
+    @cached_property
+    def table(self) -> Any:
+        columns = [(field.name, ReportColumn(self.report, field)) for field in self.fields]
+        table = tables.Table(self.rows, extra_columns=columns, default="")
+        if self.sort.removeprefix("-") in table.columns:
+            table.order_by = self.sort
+        table.paginate(per_page=self.page_rows)
+        table.page = table.paginator.get_page(self.page_number)
+        return table
+
+    @property
+    def sorted_rows(self) -> Rows:
+        return self.table.data.data
+
+    @cached_property
+    def totals(self) -> list[list[tuple[Field, str]]]:
+        """Over all pages, a row per currency: nothing is ever added across currencies."""
+        report = self.report
+        if not report.totals or self.table.paginator.count < 2:
+            return []
+        currency = report.field("currency").key
+        sums = {f"sum_{name}": Sum(report.field(name).key, default=0) for name in report.totals}
+        result = []
+        for code in sorted(set(self.rows.order_by().values_list(currency, flat=True).distinct())):
+            amounts = self.rows.filter(**{currency: code}).aggregate(**sums)
+            cells = {"currency": code, **{name: show_money(amounts[f"sum_{name}"]) for name in report.totals}}
+            result.append([(field, cells.get(field.name, "")) for field in self.fields])
+        return result
+
+
+def exact_filters(report: Report, query: QueryDict) -> dict[Field, str]:
+    """Any text field can be filtered on, under its own name."""
+    return {field: value for field in report.fields if field.kind == "text" and (value := query.get(field.name))}
+
+
+def narrow(report: Report, rows: Rows, query: QueryDict) -> Rows:
+    """Apply the exact filters, and the search `q`: each of its words must be in some text field."""
+    rows = rows.filter(**{field.key: value for field, value in exact_filters(report, query).items()})
+    for word in query.get("q", "").split()[:8]:
+        matches = [(f"{field.key}__icontains", word) for field in report.fields if field.kind == "text"]
+        rows = rows.filter(Q(*matches, _connector=Q.OR))
+    return rows
+
+
+def preview(report: Report, question: Question, *, about: str = "", sort: str = "", **filters: str) -> Listing:
+    """The first rows of a report of one day, inside another page. `about` names the member it is narrowed to."""
+    rows = report.rows(question).filter(**{report.field(name).key: value for name, value in filters.items()})
+    more_url = link("report", report.name, date=question.day, about=about, sort=sort, **filters)
+    return Listing(report, rows, ("date", *filters), sort, page_rows=PREVIEW_ROWS, more_url=more_url)

@@ -1,0 +1,147 @@
+"""Settings, from the environment. `docs/operating.md` lists the variables."""
+
+import os
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import dj_database_url
+
+from portal.embedded.server import Server
+from portal.home import find_home, private_folder, secret
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries templates and static files inside the package; a checkout, beside it.
+_ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+
+LONJA_HOME = find_home()
+SECRET_KEY = os.environ.get("LONJA_SECRET_KEY") or secret(LONJA_HOME, "secret-key")
+DEBUG = False
+
+_PUBLIC = urlsplit(os.environ.get("LONJA_URL", ""))
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *filter(None, [_PUBLIC.hostname])]
+if _PUBLIC.scheme == "https":
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    CSRF_TRUSTED_ORIGINS = [f"https://{_PUBLIC.netloc}"]
+    SECURE_HSTS_SECONDS = 31_536_000
+    ALLAUTH_TRUSTED_PROXY_COUNT = 1
+
+INSTALLED_APPS = [
+    "portal",
+    "portal.access",
+    "clearing.core",
+    "clearing.members",
+    "clearing.contracts",
+    "clearing.ledger",
+    "clearing.trades",
+    "clearing.collateral",
+    "clearing.risk",
+    "clearing.settlement",
+    "clearing.reports",
+    "clearing.closing",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.postgres",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "allauth",
+    "allauth.account",
+    "django_htmx",
+    "pgtrigger",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "portal.access.middleware.protective_headers",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "portal.access.middleware.AccessMiddleware",
+]
+
+ROOT_URLCONF = "portal.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_ASSETS / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "portal.navigation.navigation",
+            ],
+            "builtins": ["portal.templatetags.figures"],
+        },
+    }
+]
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_ASSETS / "static"]
+WHITENOISE_USE_FINDERS = True
+
+_DATABASE_URL = os.environ.get("DATABASE_URL", "")
+if _DATABASE_URL and not _DATABASE_URL.startswith(("postgres://", "postgresql://")):
+    raise SystemExit("DATABASE_URL must start with postgresql://. Lonja runs on PostgreSQL only.")
+EMBEDDED_DATABASE = not _DATABASE_URL
+_DATABASE: Any = Server(LONJA_HOME).settings() if EMBEDDED_DATABASE else dj_database_url.parse(_DATABASE_URL)
+DATABASES = {"default": {**_DATABASE, "CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+# In the database, so that sign-in attempts are counted across processes and machines.
+CACHES = {"default": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "access_cache"}}
+
+EMBEDDED_QUEUE = not os.environ.get("CELERY_BROKER_URL")
+CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or "filesystem://"
+if EMBEDDED_QUEUE:
+    os.environ.pop("CELERY_BROKER_URL", None)  # Celery would prefer even an empty one.
+    _QUEUE = str(private_folder(LONJA_HOME / "queue"))
+    CELERY_BROKER_TRANSPORT = "portal.embedded.queue:Transport"
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        **dict.fromkeys(("data_folder_in", "data_folder_out", "control_folder"), _QUEUE),
+        "polling_interval": 0.1,
+    }
+    CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+    # A polling worker that has filled its prefetch sleeps for two seconds.
+    CELERY_WORKER_PREFETCH_MULTIPLIER = 0
+CELERY_IMPORTS = ["clearing.closing.tasks"]
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+# An interval rather than a time of day: the task reads the clock, so a clock change cannot make it misfire.
+CELERY_BEAT_SCHEDULE = {"sweep": {"task": "closing.sweep", "schedule": 10, "options": {"expires": 30}}}
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
+
+AUTH_USER_MODEL = "access.User"
+AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+ACCOUNT_LOGIN_METHODS = {"email"}
+ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
+ACCOUNT_USER_MODEL_USERNAME_FIELD = None
+ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_SESSION_REMEMBER = False
+ACCOUNT_LOGOUT_REDIRECT_URL = LOGIN_URL = "account_login"
+LOGIN_REDIRECT_URL = "home"
+SESSION_COOKIE_AGE = 12 * 60 * 60
+CSRF_FAILURE_VIEW = "portal.pages.errors.expired_form"
+
+LANGUAGE_CODE = "en-gb"
+TIME_ZONE = "Europe/Madrid"
+USE_TZ = True
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
+}
