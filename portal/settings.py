@@ -98,7 +98,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 CACHES = {"default": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "access_cache"}}
 
 EMBEDDED_QUEUE = not os.environ.get("CELERY_BROKER_URL")
-CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or "filesystem://"
+CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or "filesystem://localhost/"
 if EMBEDDED_QUEUE:
     os.environ.pop("CELERY_BROKER_URL", None)  # Celery would prefer even an empty one.
     _QUEUE = str(private_folder(LONJA_HOME / "queue"))

@@ -1,6 +1,7 @@
 """The guarantees that each closed day must meet. Each check yields what it finds wrong."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from clearing.core import sql
 from clearing.core.models import ClearingDay
@@ -89,7 +90,7 @@ def margin_follows_from_positions(day: ClearingDay) -> Iterator[str]:
     if not ScenarioArrays.objects.filter(date=day.date).exists():
         yield "the scenario arrays are missing"
         return
-    due = {}
+    due: dict[tuple[int, str], Decimal] = {}
     for clearer in clearing_members():
         due |= account_margins(scan_classes(day=day.date, clearer_id=clearer.pk))
     for margin in AccountMargin.objects.filter(date=day.date).select_related("account"):

@@ -11,6 +11,7 @@ from clearing.closing.models import Stage
 from clearing.contracts.models import Mark
 from clearing.core import sql
 from clearing.core.models import ClearingDay
+from clearing.ledger.models import Posting
 from clearing.members.models import Member
 from clearing.members.queries import clearing_members
 from clearing.refusals import Problem, Refusal
@@ -18,11 +19,13 @@ from clearing.reports.operations import issue_statement
 from clearing.risk.market_data import MarketData
 from clearing.risk.models import AccountMargin, ClassMargin, ScenarioArrays
 from clearing.settlement.flows import unbalanced_contracts, work_out_flows
-from clearing.settlement.models import CashFlow
+from clearing.settlement.models import AccountSettlement, CashFlow
 from clearing.settlement.operations import instruct_payments, post_rounding
 from clearing.trades.models import Position
 from clearing.trades.positions import roll_positions
 from clearing.trades.queries import unbooked_quantity, unmatched_contracts
+
+_WORKING = (ClassMargin, AccountMargin, CashFlow, Position, Mark)
 
 
 def _value(day: ClearingDay, _: None) -> None:
@@ -44,6 +47,7 @@ def _margin(day: ClearingDay, clearer: Member) -> None:
 
 def _check_balance(day: ClearingDay, _: None) -> None:
     """The last stage that can stop the close, and the only one that sees all shards together."""
+    sql.analyse(*_WORKING)
     reasons = [f"{code} is {long} long and {short} short" for code, long, short in unmatched_contracts(day.date)]
     reasons += [f"the cash flows of {code} add up to {total}" for code, total in unbalanced_contracts(day.date)]
     if unbooked := unbooked_quantity(day.date):
@@ -55,6 +59,7 @@ def _check_balance(day: ClearingDay, _: None) -> None:
 
 def _seal(day: ClearingDay, _: None) -> None:
     post_rounding(day.date)
+    sql.analyse(AccountSettlement, Posting)
     ClearingDay.objects.filter(pk=day.pk).update(closed_at=Now())
 
 
@@ -85,5 +90,5 @@ PLANS = {
 
 def discard_working(day: date) -> None:
     """Remove what the stages that post nothing have written, and reopen the day."""
-    for model in (ClassMargin, AccountMargin, CashFlow, Position, Mark, ScenarioArrays, ClearingDay):
+    for model in (*_WORKING, ScenarioArrays, ClearingDay):
         sql.execute(f"DELETE FROM {model._meta.db_table} WHERE date = %(day)s", {"day": day})

@@ -6,7 +6,7 @@ from typing import Any
 from stdnum import isin
 
 from clearing.contracts.models import Contract, Dividend, Rate, Terms, Underlying
-from clearing.core import audit
+from clearing.core import audit, sql
 from clearing.core.queries import calendar, first_open_date
 from clearing.core.storing import Directory, Tally, differences, refuse_change, store, store_dated
 from clearing.formats.sheets import Row, Sheet
@@ -61,6 +61,7 @@ def load_contracts(sheet: Sheet, *, actor: str) -> Tally:
         Contract.objects.bulk_create(batch, batch_size=2000)
     Terms.objects.bulk_create(added, batch_size=2000)
     audit.record_many(actor=actor, action="list contract", changes=((t.contract, _describe(t)) for t in added))
+    sql.analyse(Contract, Terms)
     tally.added = len(added)
     return tally
 

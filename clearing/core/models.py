@@ -19,7 +19,8 @@ D = TypeVar("D", bound="Dated")
 
 class DatedQuerySet(models.QuerySet[D]):
     def in_force(self, day: Date) -> Self:
-        key = [self.model._meta.get_field(name).column for name in self.model.KEY]  # type: ignore[union-attr]
+        columns = {field.name: field.attname for field in self.model._meta.fields}
+        key = [columns[name] for name in self.model.KEY]
         latest = self.filter(date__lte=day).order_by(*key, "-date").distinct(*key)
         return self.filter(pk__in=latest.values("pk"))
 

@@ -35,6 +35,11 @@ def first_open_date() -> date:
     return last + DAY if last else ALWAYS
 
 
+def current_business_day(today: date) -> date:
+    """The first business day from `today` on that is still open."""
+    return calendar().after(max(today, first_open_date()) - DAY)
+
+
 def parameters(day: date, segment: str | None = None) -> dict[str, Decimal]:
     """Every setting on `day`: the segment's own value, else the house's, else the default."""
     values = {name: Decimal(setting.default) for name, setting in SETTINGS.items()}

@@ -1,9 +1,11 @@
 """Set-based access to PostgreSQL, for work that must not run a query per row."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from django.db import connection
+from django.db.models import Model
 
 Parameters = Mapping[str, Any]
 
@@ -18,6 +20,23 @@ def fetch(query: str, parameters: Parameters | None = None) -> list[tuple[Any, .
     with connection.cursor() as cursor:
         cursor.execute(query, parameters)
         return cursor.fetchall()
+
+
+@contextmanager
+def whole_sets() -> Iterator[None]:
+    """Plan the statements inside as joins of large sets.
+
+    The statistics know nothing of the day being closed, so the planner expects one row where there
+    are a million, and picks nested loops that take minutes. Use it inside a transaction.
+    """
+    execute("SET LOCAL enable_nestloop = off")
+    yield
+    execute("SET LOCAL enable_nestloop TO DEFAULT")
+
+
+def analyse(*models: type[Model]) -> None:
+    """Tell the planner about rows just written in bulk, before a page asks for them."""
+    execute(f"ANALYZE (SKIP_LOCKED) {', '.join(model._meta.db_table for model in models)}")
 
 
 def lock_books() -> None:

@@ -153,7 +153,7 @@ def store_dated(sheet: Sheet, model: type[Dated], rows: Iterable[tuple[Row, Valu
         if writer.is_repeat(row, values, *identity, day):
             continue
         versions = history[identity]
-        before = versions.get(max((since for since in versions if since <= day), default=day))
+        before: Any = versions.get(max((since for since in versions if since <= day), default=day))
         unchanged = before is not None and not differences(before, values)
         # A dated row for an open day is kept even so: another row of this file may change what precedes it.
         if unchanged and (before.date == day or row.date is None or day < first_open):

@@ -7,10 +7,11 @@ from decimal import Decimal
 from typing import Any, Literal
 
 from clearing.rules.calendar import MADRID
+from clearing.rules.money import to_cents
 from clearing.rules.terms import Term
 
 Record = Mapping[str, Any]
-Kind = Literal["text", "date", "instant", "time", "money", "count", "number"]
+Kind = Literal["text", "date", "instant", "time", "money", "count", "number", "price"]
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Field:
 
     @property
     def numeric(self) -> bool:
-        return self.kind in ("money", "count", "number")
+        return self.kind in ("money", "count", "number", "price")
 
     def plain(self, record: Record) -> str:
         """For programs: decimal point, ISO dates, terms by value."""
@@ -53,11 +54,12 @@ class Field:
             return ""
         if self.terms:
             return self.terms(value).label
-        return show_money(value) if self.kind == "money" else show(value)
+        return show_amount(value) if self.kind in ("money", "price") else show(value)
 
 
-def show_money(amount: Decimal) -> str:
-    return f"{amount:,.2f}".replace("-", "−")
+def show_amount(amount: Decimal) -> str:
+    """Two decimals, and more where it has them: showing never rounds."""
+    return f"{to_cents(amount):,.2f}".replace("-", "−") if amount == to_cents(amount) else show(amount)
 
 
 def show(value: object) -> str:
@@ -79,6 +81,10 @@ class Section:
     title: str
     fields: Sequence[Field]
     records: Iterable[Record]
+    totals: Sequence[str] = ()
+    """The fields that a printed table adds up, per currency."""
+    implied: Sequence[str] = ()
+    """The fields that a printed table leaves out, because the document's heading gives them."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from reportlab.lib.units import mm
 from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import CondPageBreak, Flowable, Paragraph, SimpleDocTemplate, Spacer, Table
 
-from clearing.formats.documents import Document, Section
+from clearing.formats.documents import Document, Record, Section
 
 MOST_ROWS = 5_000
 
@@ -21,6 +21,8 @@ _MARGIN = 16 * mm
 _FRAME_PADDING = 6
 _WIDTH = _PAGE[0] - 2 * _MARGIN
 _CELL_SIZE, _CELL_PADDING = 8.0, 5.0
+
+_PLAIN_SIGNS = str.maketrans({"−": "-", "→": "to"})
 
 _INK, _MUTED, _BRAND = (colors.HexColor(code) for code in ("#16232b", "#566670", "#0e4f5c"))
 _RULE, _TINT = colors.HexColor("#d9e0e3"), colors.HexColor("#eef3f4")
@@ -70,17 +72,32 @@ def _paragraph(text: str, style: ParagraphStyle) -> Paragraph:
     return Paragraph(escape(text), style)
 
 
-def _table(section: Section) -> Flowable:
-    # The standard fonts have no minus sign, and not every reader substitutes one.
-    rows = [
-        [field.shown(record).replace("−", "-") for field in section.fields]
-        for record in islice(section.records, MOST_ROWS + 1)
+def _totals(section: Section, records: list[Record]) -> list[Record]:
+    if not section.totals or len(records) < 2:
+        return []
+    keys = {field.name: field.key for field in section.fields}
+    currency, amounts = keys["currency"], [keys[name] for name in section.totals]
+    return [
+        {currency: code, **{key: sum(record[key] for record in records if record[currency] == code) for key in amounts}}
+        for code in sorted({record[currency] for record in records})
     ]
-    if not rows:
+
+
+def _table(section: Section) -> Flowable:
+    records = list(islice(section.records, MOST_ROWS + 1))
+    if not records:
         return _paragraph("None.", _TEXT)
-    if len(rows) > MOST_ROWS:
+    if len(records) > MOST_ROWS:
         return _paragraph(f"Over {MOST_ROWS:,} rows, too many to print. The CSV file has them all.", _TEXT)
-    rows.insert(0, [field.label for field in section.fields])
+    fields = [field for field in section.fields if field.name not in section.implied]
+    # The standard fonts have no minus sign or arrow, and not every reader substitutes them.
+    rows = [[field.label for field in fields]] + [
+        [field.shown(record).translate(_PLAIN_SIGNS) for field in fields]
+        for record in records + _totals(section, records)
+    ]
+    first_total = len(records) + 1
+    for row in rows[first_total:]:
+        row[0] = "Total"
     widths = [
         max(stringWidth(cell, "Helvetica-Bold", _CELL_SIZE) for cell in set(column)) + 2 * _CELL_PADDING
         for column in zip(*rows, strict=True)
@@ -97,5 +114,7 @@ def _table(section: Section) -> Flowable:
         ("LEFTPADDING", (0, 0), (-1, -1), _CELL_PADDING * shrink),
         ("RIGHTPADDING", (0, 0), (-1, -1), _CELL_PADDING * shrink),
     ]
-    style += [("ALIGN", (i, 0), (i, -1), "RIGHT") for i, field in enumerate(section.fields) if field.numeric]
+    style += [("ALIGN", (i, 0), (i, -1), "RIGHT") for i, field in enumerate(fields) if field.numeric]
+    if first_total < len(rows):
+        style.append(("FONT", (0, first_total), (-1, -1), "Helvetica-Bold", _CELL_SIZE * shrink))
     return Table(rows, [width * stretch for width in widths], rowHeights=14.5, style=style, repeatRows=1)

@@ -29,7 +29,13 @@ def read_table(name: str, content: bytes, columns: Sequence[Column], conventions
     for column in columns:
         if not column.optional:
             sheet.fault_where(column.cell.is_null(), column.name, pl.lit("is empty"))
-    sheet.frame = sheet.frame.select("row", **values)
+    given = sheet.frame
+    sheet.frame = given.select("row", **values)
+    if not sheet.problem_count:
+        # The net under every column's own checks: a cell that was filled in never ends up empty.
+        for name in values:
+            lost = given[name].is_not_null() & sheet.frame[name].is_null()
+            sheet.fault_where(pl.lit(lost), name, pl.lit("cannot be read"))
     return sheet
 
 

@@ -13,7 +13,8 @@ LAST_ROW = 1_048_575
 _NUMBER_FORMATS = {
     "money": "#,##0.00",
     "count": "#,##0",
-    "number": "#,##0.00########",
+    "number": "General",
+    "price": "#,##0.00########",
     "date": "yyyy-mm-dd",
     "instant": "yyyy-mm-dd hh:mm",
     "time": "hh:mm:ss",

@@ -1,7 +1,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
 from django.db import transaction
@@ -26,7 +26,7 @@ class Draft(NamedTuple):
     lines: Sequence[Line]
 
 
-_COLUMNS = {
+_COLUMNS: dict[str, Any] = {
     "entry_id": pl.Int64,
     "date": pl.Date,
     "book": pl.String,

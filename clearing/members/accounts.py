@@ -2,7 +2,7 @@
 
 from types import SimpleNamespace
 
-from clearing.core import audit
+from clearing.core import audit, sql
 from clearing.core.queries import first_open_date
 from clearing.core.storing import Directory, Tally, differences, refuse_change
 from clearing.formats.sheets import Row, Sheet
@@ -26,6 +26,7 @@ class _Opening:
             "member", "clearing_member", "account__client", "account__delivery_account"
         )
         self.tenures = {tenure.account.code.upper(): tenure for tenure in current.order_by("account__code")}
+        self.new_clients: list[Client] = []
         self.opened: list[Tenure] = []
         self.tally = Tally()
 
@@ -59,13 +60,14 @@ class _Opening:
         clearer = self._clearer(row, membership)
         if clearer is None:
             return None
-        client = row.client and (self.clients.get(row.client) or self.clients.add(Client(code=row.client)))
+        if row.client and not self.clients.get(row.client):
+            self.new_clients.append(self.clients.add(Client(code=row.client)))
         account = Account(
             code=row.code,
             segment_id=row.segment,
             type=row.type,
             registration=row.registration,
-            client=client,
+            client=self.clients.get(row.client or ""),
             delivery_account=self._delivery_account(row, member),
         )
         return Tenure(account=account, member=member, clearing_member=clearer, since=self.since)
@@ -120,12 +122,12 @@ class _Opening:
 
     def _save(self) -> None:
         accounts = [tenure.account for tenure in self.opened]
-        clients = {a.client.code: a.client for a in accounts if a.client and a.client.pk is None}
-        Client.objects.bulk_create(clients.values(), batch_size=2000)
+        Client.objects.bulk_create(self.new_clients, batch_size=2000)
         for rank in sorted({_rank(a.segment_id, a.type) for a in accounts}):
             batch = [account for account in accounts if _rank(account.segment_id, account.type) == rank]
             Account.objects.bulk_create(batch, batch_size=2000)
         Tenure.objects.bulk_create(self.opened, batch_size=2000)
+        sql.analyse(Account, Tenure)
 
 
 def _rank(segment: str, account_type: str) -> tuple[bool, bool]:

@@ -11,6 +11,9 @@ CLEARED_ACCOUNTS = """
 """
 """SQL for one shard of the close: the accounts that `clearer` answers for on `day`."""
 
+IS_CLEARED = f"= ANY(ARRAY(SELECT account_id FROM ({CLEARED_ACCOUNTS}) shard))"
+"""The same as a condition on an account id, which an index can answer without a join."""
+
 
 def clearing_members() -> QuerySet[Member]:
     return Member.objects.filter(memberships__type__in=CLEARING_TYPES).distinct().order_by("code")

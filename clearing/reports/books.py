@@ -4,7 +4,7 @@ from datetime import datetime, time
 from typing import Any
 
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Sum, TextField, Value, When
-from django.db.models.functions import Cast
+from django.db.models.expressions import RawSQL
 
 from clearing.collateral.models import Deposit, Purpose
 from clearing.core.models import AuditEvent
@@ -27,7 +27,17 @@ from clearing.reports.definition import (
 from clearing.reports.models import StatementTotal
 from clearing.rules.calendar import MADRID
 from clearing.rules.membership import SegmentCode
-from clearing.settlement.queries import PaymentStatus, payments
+from clearing.settlement.queries import Direction, PaymentStatus, payments
+
+_AS_PROSE = RawSQL(
+    """SELECT string_agg(replace(key, '_', ' ') || ' ' || CASE jsonb_typeof(value)
+           WHEN 'array' THEN coalesce(value ->> 0, 'none') || ' → ' || coalesce(value ->> 1, 'none')
+           ELSE value #>> '{}' END, '; ')
+       FROM jsonb_each(detail) WHERE value #>> '{}' <> '' """,
+    (),
+    TextField(),
+)
+"""An audit event's detail in one line. A pair is a value before and after."""
 
 _BOOK = Field("book", terms=Book)
 
@@ -55,7 +65,7 @@ PAYMENTS = Report(
     (
         DATE,
         CLEARING_MEMBER,
-        Field("direction"),
+        Field("direction", terms=Direction),
         Field("amount", "money"),
         CURRENCY,
         Field("due_at", "instant", "Due, Madrid time"),
@@ -93,7 +103,7 @@ DEPOSITS = Report(
         MEMBER,
         Field("purpose", terms=Purpose),
         ACCOUNT,
-        Field("segment", terms=SegmentCode),
+        Field("segment", terms=SegmentCode, source="segment__code"),
         Field("quantity", "money", "Amount"),
         Field("asset"),
     ),
@@ -157,7 +167,7 @@ AUDIT = Report(
     ),
     ("-id",),
     lambda question: AuditEvent.objects.filter(at__lte=datetime.combine(question.day, time.max, MADRID)).annotate(
-        detail_text=Cast("detail", TextField())
+        detail_text=_AS_PROSE
     ),
     "Nothing had been changed by this date.",
     Audience.HOUSE,

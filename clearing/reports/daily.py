@@ -6,10 +6,11 @@ from typing import Any
 from django.db.models import Case, F, Model, QuerySet, Sum, Value, When
 
 from clearing.formats.documents import Field
+from clearing.members.scope import HOUSE
 from clearing.reports.definition import ACCOUNT, CONTRACT, CURRENCY, DATE, MEMBER, UNDERLYING, Dating, Question, Report
 from clearing.risk.models import AccountMargin, ClassMargin
 from clearing.rules.flows import FlowKind
-from clearing.rules.margin import Portfolio
+from clearing.rules.margin import Portfolio, Shift
 from clearing.settlement.models import AccountSettlement, CashFlow
 from clearing.trades.models import Leg, Position, Side
 from clearing.trades.queries import OPEN
@@ -29,7 +30,7 @@ PAYMENT_PARTS = (
 
 def _of_day(model: type[Model], question: Question) -> QuerySet[Any]:
     rows = model._default_manager.filter(date=question.day)
-    return rows.filter(account__in=question.scope.accounts(question.day))
+    return rows if question.scope == HOUSE else rows.filter(account__in=question.scope.accounts(question.day))
 
 
 POSITIONS = _AccountReport(
@@ -42,7 +43,7 @@ POSITIONS = _AccountReport(
         CONTRACT,
         Field("long", "count"),
         Field("short", "count"),
-        Field("price", "number", "Settlement price", source="mark__price"),
+        Field("price", "price", "Settlement price", source="mark__price"),
         Field("multiplier", "number", source="mark__multiplier"),
         Field("currency", source="mark__currency"),
     ),
@@ -63,7 +64,7 @@ TRADES = _AccountReport(
         Field("side", terms=Side),
         CONTRACT,
         Field("quantity", "count"),
-        Field("price", "number"),
+        Field("price", "price"),
         Field("currency", source="contract__underlying__currency"),
     ),
     ("time", "id", "side"),
@@ -124,7 +125,7 @@ MARGIN = _AccountReport(
 MARGIN_CLASSES = _AccountReport(
     "margin-classes",
     "Margin by class",
-    "For each underlying, the worst of 22 scenarios: its cost, plus time spreads, less offsets. "
+    "For each underlying, the worst of 22 scenarios: its cost, time spreads and offsets. "
     "The price move is in percent of the margin interval.",
     (
         DATE,
@@ -132,17 +133,18 @@ MARGIN_CLASSES = _AccountReport(
         UNDERLYING,
         Field("portfolio", terms=Portfolio),
         Field("price_move", "count", "Move %"),
-        Field("volatility"),
+        Field("volatility", terms=Shift),
         Field("widening", "number", "Widened %"),
         Field("cost", "money"),
         Field("spread_charge", "money", "Spreads"),
-        Field("offset_credit", "money", "Offsets"),
+        Field("offsets", "money"),
         Field("margin", "money"),
         Field("currency", source="underlying__currency"),
     ),
     ("account", "portfolio", "underlying"),
     lambda question: _of_day(ClassMargin, question).annotate(
         volatility=Case(When(volatility_up=True, then=Value("up")), default=Value("down")),
+        offsets=-F("offset_credit"),
         margin=F("cost") + F("spread_charge") - F("offset_credit"),
     ),
     "No position was open at this close, so nothing was margined.",

@@ -77,9 +77,13 @@ class Report:
             require_closed(question.day)
         return self.query(question).values(*(field.key for field in self.fields)).order_by(*self.ordering)
 
-    def section(self, rows: Rows, *, without: Sequence[str] = ()) -> Section:
-        fields = [field for field in self.fields if field.name not in without]
-        return Section(self.name, self.title, fields, _Streamed(rows))
+    @property
+    def implied(self) -> tuple[str, ...]:
+        """A report of one day need not show people the date on every row."""
+        return ("date",) if self.dating in (Dating.CLOSED_DAY, Dating.ON_DAY) else ()
+
+    def section(self, rows: Rows) -> Section:
+        return Section(self.name, self.title, self.fields, _Streamed(rows), self.totals, self.implied)
 
     def document(self, question: Question, rows: Rows | None = None) -> Document:
         """`rows` are the report's own, as a reader has filtered and sorted them."""

@@ -32,7 +32,8 @@ def issue_statement(*, day: date, member: Member) -> None:
 
 
 def statement_lines(statement: Statement) -> list[tuple[Any, ...]]:
-    return sql.fetch(_LINES, {"day": statement.date, "member": statement.member_id})
+    with sql.whole_sets():
+        return sql.fetch(_LINES, {"day": statement.date, "member": statement.member_id})
 
 
 def add_up(lines: list[tuple[Any, ...]]) -> dict[tuple[int, str], dict[str, Any]]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from clearing.core.queries import require_closed
-from clearing.formats.documents import Document, show, show_money
+from clearing.formats.documents import Document, show, show_amount
 from clearing.members.models import Member
 from clearing.refusals import Refusal
 from clearing.reports import daily
@@ -33,7 +33,7 @@ class StatementReading:
     def document(self) -> Document:
         statement, member = self.statement, self.statement.member
         summary = self.rows(STATEMENTS).filter(date=statement.date, member=member)
-        sections = [replace(STATEMENTS.section(summary), name="summary", title="Summary")]
+        sections = [replace(STATEMENTS.section(summary), name="summary", title="Summary", implied=("date",))]
         sections += [report.section(self.rows(report)) for report in SECTIONS]
         return Document(
             "Daily statement",
@@ -49,7 +49,7 @@ class StatementReading:
     def _headline(self, total: StatementTotal) -> str:
         party = "the house" if total.clearing_member == total.member else total.clearing_member.code
         verb, way = ("pays", "to") if total.net < 0 else ("receives", "from")
-        amount = f"{show_money(abs(total.net))} {total.currency}"
+        amount = f"{show_amount(abs(total.net))} {total.currency}"
         return f"{total.member} {verb} {amount} {way} {party} on {show(self.statement.due_at)} Madrid time."
 
 

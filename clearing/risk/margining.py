@@ -9,9 +9,10 @@ import numpy as np
 import polars as pl
 
 from clearing.collateral.queries import Cover, cover
+from clearing.core import sql
 from clearing.core.frames import copy_in, copy_out
 from clearing.kernels.scanning import scan
-from clearing.members.queries import CLEARED_ACCOUNTS
+from clearing.members.queries import IS_CLEARED
 from clearing.risk.models import AccountMargin, ClassMargin
 from clearing.risk.valuation import stored_market
 from clearing.rules.margin import SCENARIOS, margin_call
@@ -23,10 +24,9 @@ Margins = dict[tuple[int, str], Decimal]
 _HOLDINGS = f"""
     SELECT p.account_id, CASE registration WHEN 'net' THEN 'net' ELSE half END, p.contract_id, quantity
     FROM trades_position p
-    JOIN ({CLEARED_ACCOUNTS}) tenure USING (account_id)
     JOIN members_account account ON account.id = p.account_id,
     LATERAL (VALUES ('longs', long), ('shorts', -short)) halves (half, quantity)
-    WHERE date = %(day)s AND quantity <> 0
+    WHERE date = %(day)s AND p.account_id {IS_CLEARED} AND quantity <> 0
 """
 _HOLDING_COLUMNS = {"account_id": pl.Int64, "portfolio": pl.String, "contract_id": pl.Int64, "quantity": pl.Float64}
 
@@ -49,7 +49,8 @@ def margin_accounts(*, day: date, clearer_id: int) -> None:
 def scan_classes(*, day: date, clearer_id: int) -> pl.DataFrame:
     """A row per class of each portfolio, from the day's stored positions and scenario arrays."""
     market = stored_market(day)
-    holdings = copy_out(_HOLDINGS, _HOLDING_COLUMNS, {"day": day, "clearer": clearer_id})
+    with sql.whole_sets():
+        holdings = copy_out(_HOLDINGS, _HOLDING_COLUMNS, {"day": day, "clearer": clearer_id})
     portfolios = holdings.select("account_id", "portfolio").unique().sort(pl.all())
     holdings = holdings.join(portfolios.with_row_index("number"), on=portfolios.columns)
     contracts = holdings["contract_id"].replace_strict(

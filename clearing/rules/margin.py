@@ -17,6 +17,11 @@ class IntervalType(Term):
     POINTS = "points"
 
 
+class Shift(Term):
+    DOWN = "down"
+    UP = "up"
+
+
 class Portfolio(Term):
     """A net account is margined whole; a gross account's longs and shorts apart."""
 

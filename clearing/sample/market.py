@@ -31,7 +31,7 @@ class Series:
 
     def terms(self) -> dict[str, object]:
         index = self.asset is book.INDEX
-        row = {
+        row: dict[str, object] = {
             "code": self.code,
             "family": f"{'index' if index else 'stock'}_{'option' if self.sign else 'future'}",
             "underlying": self.asset.code,

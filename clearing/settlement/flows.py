@@ -6,7 +6,7 @@ from decimal import Decimal
 from clearing.core import sql
 from clearing.core.storing import Tally, store_dated
 from clearing.formats.sheets import Sheet
-from clearing.members.queries import CLEARED_ACCOUNTS
+from clearing.members.queries import IS_CLEARED
 from clearing.rules.families import FUTURES
 from clearing.rules.flows import BETWEEN_MEMBERS
 from clearing.settlement.models import Fee
@@ -27,7 +27,7 @@ _FLOWS = f"""
     )
     INSERT INTO settlement_cashflow (date, account_id, contract_id, kind, currency, amount)
     SELECT date, account_id, contract_id, kind, currency, amount
-    FROM trades_position JOIN ({CLEARED_ACCOUNTS}) tenure USING (account_id) JOIN marks USING (contract_id),
+    FROM trades_position JOIN marks USING (contract_id),
     LATERAL (VALUES
         (
             CASE WHEN is_future THEN 'variation_margin' ELSE 'premium' END,
@@ -36,7 +36,7 @@ _FLOWS = f"""
         ),
         ('fee', -round((bought + sold) * per_contract + (bought_value + sold_value) * multiplier * fee_rate, 2))
     ) flows (kind, amount)
-    WHERE date = %(day)s AND amount <> 0
+    WHERE date = %(day)s AND account_id {IS_CLEARED} AND amount <> 0
 """
 
 
@@ -49,7 +49,8 @@ def load_fees(sheet: Sheet, *, actor: str) -> Tally:
 
 
 def work_out_flows(*, day: date, previous: date | None, clearer_id: int) -> None:
-    sql.execute(_FLOWS, {"day": day, "previous": previous, "clearer": clearer_id, "futures": FUTURES})
+    with sql.whole_sets():
+        sql.execute(_FLOWS, {"day": day, "previous": previous, "clearer": clearer_id, "futures": FUTURES})
 
 
 def rounding_left(day: date) -> dict[str, Decimal]:

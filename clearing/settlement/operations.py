@@ -8,13 +8,13 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from clearing.core import audit, sql
-from clearing.core.queries import calendar, first_open_date, payment_deadline, require_closed
+from clearing.core.queries import current_business_day, payment_deadline, require_closed
 from clearing.ledger.models import Book
 from clearing.ledger.operations import Draft, Line, post
 from clearing.members.models import Member
-from clearing.members.queries import CLEARED_ACCOUNTS
+from clearing.members.queries import CLEARED_ACCOUNTS, IS_CLEARED
 from clearing.refusals import Refusal
-from clearing.rules.calendar import DAY, MADRID
+from clearing.rules.calendar import MADRID
 from clearing.rules.flows import FlowKind
 from clearing.settlement.flows import rounding_left
 from clearing.settlement.models import PARTS, AccountSettlement, Confirmation, Payment
@@ -22,10 +22,10 @@ from clearing.settlement.models import PARTS, AccountSettlement, Confirmation, P
 _GATHER = f"""
     WITH tenure AS ({CLEARED_ACCOUNTS}), parts AS (
         SELECT account_id, member_id, currency, kind, amount
-        FROM settlement_cashflow JOIN tenure USING (account_id) WHERE date = %(day)s
+        FROM settlement_cashflow JOIN tenure USING (account_id) WHERE date = %(day)s AND account_id {IS_CLEARED}
         UNION ALL
         SELECT account_id, member_id, currency, 'margin_call', -call
-        FROM risk_accountmargin JOIN tenure USING (account_id) WHERE date = %(day)s
+        FROM risk_accountmargin JOIN tenure USING (account_id) WHERE date = %(day)s AND account_id {IS_CLEARED}
     )
     INSERT INTO settlement_accountsettlement
         (date, account_id, member_id, clearing_member_id, currency, {", ".join(PARTS)}, net)
@@ -37,7 +37,8 @@ _GATHER = f"""
 
 def instruct_payments(*, day: date, clearer: Member) -> None:
     """Post a clearing member's day to the ledger, and net it to one payment per currency."""
-    sql.execute(_GATHER, {"day": day, "clearer": clearer.pk})
+    with sql.whole_sets():
+        sql.execute(_GATHER, {"day": day, "clearer": clearer.pk})
     accounts = list(_accounts(day, clearer.pk))
     post(Draft(f"close {day} {clearer} {part}", day, _lines(accounts, part)) for part in PARTS)
 
@@ -98,7 +99,7 @@ def _lines(accounts: list[AccountSettlement], part: str) -> list[Line]:
 
 def _settle(payment: Payment, *, bank_reference: str) -> Confirmation:
     # News that comes after a close has started counts from the next one: a closed day never changes.
-    day = max(payment.due_at.astimezone(MADRID).date(), calendar().after(first_open_date() - DAY))
+    day = current_business_day(payment.due_at.astimezone(MADRID).date())
     lines = [Line(Book.BANK, payment.currency, payment.amount)]
     for account in _accounts(payment.date, payment.clearing_member_id).filter(currency=payment.currency):
         lines += [

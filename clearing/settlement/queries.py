@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import Any
 
 from django.db.models import Case, QuerySet, Value, When
 
@@ -8,13 +9,18 @@ from clearing.rules.terms import Term
 from clearing.settlement.models import Payment
 
 
+class Direction(Term):
+    PAYS = "pays"
+    RECEIVES = "receives"
+
+
 class PaymentStatus(Term):
     DUE = "due"
     OVERDUE = "overdue"
     SETTLED = "settled"
 
 
-def payments(scope: Scope, *, now: datetime) -> QuerySet[Payment]:
+def payments(scope: Scope, *, now: datetime) -> QuerySet[Any]:
     """The payments of closed days, with their `status`. Only clearing members pay the house."""
     visible = Payment.objects.filter(date__in=closed_days().values("date"))
     if not scope.house:
@@ -28,5 +34,5 @@ def payments(scope: Scope, *, now: datetime) -> QuerySet[Payment]:
     )
 
 
-def unsettled_payments(scope: Scope, *, now: datetime) -> QuerySet[Payment]:
+def unsettled_payments(scope: Scope, *, now: datetime) -> QuerySet[Any]:
     return payments(scope, now=now).filter(confirmation=None).order_by("due_at", "clearing_member__code", "currency")

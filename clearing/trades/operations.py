@@ -29,6 +29,7 @@ _ACCOUNTS = """
     SELECT code, a.id, segment_id, min(since)
     FROM members_account a JOIN members_tenure ON account_id = a.id GROUP BY a.id
 """
+_BULK_ROWS = 5_000
 _MAY_BE_FREE = [*OPTIONS, str(Family.DIVIDEND_FUTURE)]
 
 
@@ -42,6 +43,8 @@ def register_trades(sheet: Sheet, *, actor: str) -> Tally:
     _refuse_misfits(sheet)
     sheet.check()
     copy_in(Trade._meta.db_table, sheet.frame.select(list(_COLUMNS)))
+    if len(sheet.frame) > _BULK_ROWS:
+        sql.analyse(Trade)
     return Tally(added=len(sheet.frame), skipped=given - len(sheet.frame))
 
 

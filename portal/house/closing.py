@@ -33,7 +33,7 @@ def close(request: Request) -> HttpResponse:
     if request.method == "POST":
         return _start(request)
     running, day = current_run(), next_day_to_close()
-    context = {"running": running, "day": day, "runs": Run.objects.order_by("-pk")[:10]}
+    context: dict[str, object] = {"running": running, "day": day, "runs": Run.objects.order_by("-pk")[:10]}
     if day and not running:
         context |= {"inputs": inputs_of(day), "refusal": obstacle(day)}
     return render(request, "house/close.html", context)

@@ -6,8 +6,9 @@ from django.views.decorators.http import require_safe
 
 from clearing.closing.models import Run
 from clearing.closing.queries import next_day_to_close
-from clearing.core.queries import calendar, first_open_date, last_closed_day, parameters
+from clearing.core.queries import calendar, current_business_day, last_closed_day, parameters
 from clearing.reports.books import statement_totals
+from clearing.reports.definition import Question
 from clearing.rules.calendar import DAY, CalendarCode
 from clearing.rules.membership import SegmentCode
 from clearing.rules.parameters import SETTINGS
@@ -21,7 +22,8 @@ from portal.pages.charts import margin_charts
 @allow(Role.ADMINISTRATOR)
 @require_safe
 def overview(request: Request) -> HttpResponse:
-    question, last = ask(request), last_closed_day()
+    last = last_closed_day()
+    question = Question(request.user.scope, last or timezone.localdate(), timezone.now())
     with_house = statement_totals(question.scope).filter(member=F("clearing_member"))
     statuses = list(unsettled_payments(question.scope, now=question.now).values_list("status", flat=True))
     context = {
@@ -31,7 +33,7 @@ def overview(request: Request) -> HttpResponse:
         "unsettled": len(statuses),
         "overdue": statuses.count(PaymentStatus.OVERDUE),
         "charts": margin_charts(with_house, question.day),
-        "totals": with_house.filter(date=last).select_related("member").order_by("member__code", "currency"),
+        "totals": with_house.filter(date=question.day).select_related("member").order_by("member__code", "currency"),
     }
     return render(request, "house/overview.html", context)
 
@@ -39,7 +41,7 @@ def overview(request: Request) -> HttpResponse:
 @allow(Role.ADMINISTRATOR)
 @require_safe
 def parameters_and_calendar(request: Request) -> HttpResponse:
-    day = ask(request, default=max(timezone.localdate(), first_open_date())).day
+    day = ask(request, default=current_business_day(timezone.localdate())).day
     house, segments = parameters(day), {segment: parameters(day, segment) for segment in SegmentCode}
     rows = [
         (name, setting, house[name], [(s, own[name]) for s, own in segments.items() if own[name] != house[name]])

@@ -33,7 +33,7 @@ class SeveralFilesField(forms.FileField):
 
 
 class UploadForm(forms.Form):
-    files = SeveralFilesField(help_text="CSV, TSV or XLSX. Choose all of a day's files at once.")
+    tables = SeveralFilesField(label="Files", help_text="CSV, TSV or XLSX. Choose all of a day's files at once.")
     kind = forms.ChoiceField(required=False, choices=[("", "From each file's name"), *((k, k) for k in KINDS)])
     decimal = forms.ChoiceField(
         label="Decimal mark",
@@ -55,7 +55,7 @@ def upload(request: Request) -> HttpResponse:
         conventions = Conventions(given["decimal"] or None, given["dates"] or None)
         try:
             context["loaded"] = load_files(
-                given["files"], actor=request.user.email, kind=given["kind"], conventions=conventions
+                given["tables"], actor=request.user.email, kind=given["kind"], conventions=conventions
             )
         except Refusal as refusal:
             context["refusal"] = refusal

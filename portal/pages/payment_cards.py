@@ -38,7 +38,7 @@ def payment_cards(reading: StatementReading) -> list[PaymentCard]:
     earlier = neighbours(question.day)["earlier"]
     before = {
         (total.clearing_member_id, total.currency): total
-        for total in statement_totals(question.scope).filter(member=member, date=earlier)
+        for total in statement_totals(question.scope).filter(member=member, date__in=[earlier])
     }
     with_house = payments(question.scope, now=question.now).filter(date=question.day, clearing_member=member)
     statuses = dict(with_house.values_list("currency", "status"))

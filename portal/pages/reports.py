@@ -8,7 +8,7 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from clearing.core.queries import first_open_date
+from clearing.core.queries import current_business_day
 from clearing.members.queries import member_by_code
 from clearing.refusals import Refusal
 from clearing.reports.definition import Dating, Question, Report
@@ -42,8 +42,7 @@ def report(request: Request, name: str) -> HttpResponse:
             raise Http404 from refusal
         context["refusal"] = refusal
     else:
-        without = ("date",) if report.dating in (Dating.CLOSED_DAY, Dating.ON_DAY) else ()
-        listing = Listing(report, rows, without, request.GET.get("sort", ""), request.GET.get("page", "1"))
+        listing = Listing(report, rows, report.implied, request.GET.get("sort", ""), request.GET.get("page", "1"))
         if "format" in request.GET:
             document = report.document(question, listing.sorted_rows)
             if context["filters"]:
@@ -57,7 +56,7 @@ def report(request: Request, name: str) -> HttpResponse:
 def _question(request: Request, report: Report) -> Question:
     # What is not tied to a day opens at its latest, so that a file just loaded shows at once.
     latest = report.dating in (Dating.IN_FORCE, Dating.UP_TO_DAY)
-    question = ask(request, default=max(timezone.localdate(), first_open_date()) if latest else None)
+    question = ask(request, default=current_business_day(timezone.localdate()) if latest else None)
     if report.by_member and (code := request.GET.get("about")):
         with or_not_found():
             return replace(question, scope=question.scope.about(member_by_code(question.scope, code)))
@@ -72,7 +71,7 @@ def _controls(request: Request, report: Report, question: Question) -> dict[str,
     filters += [f"rows with '{query['q']}'"] if query.get("q") else []
     return {
         "date_label": {Dating.UP_TO_DAY: "Up to", Dating.IN_FORCE: "In force on"}.get(report.dating, "Business day"),
-        "neighbours": neighbours(question.day) if report.dating in (Dating.CLOSED_DAY, Dating.ON_DAY) else None,
+        "neighbours": neighbours(question.day) if report.implied else None,
         "members": members if len(members) > 1 else [],
         "selects": [(field, field.terms.choices(), exact.get(field)) for field in report.fields if field.terms],
         "kept": [(field, value) for field, value in exact.items() if not field.terms],

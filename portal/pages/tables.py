@@ -10,7 +10,7 @@ from django.db.models import Q, Sum
 from django.http import QueryDict
 from django.utils.html import format_html
 
-from clearing.formats.documents import Field, Record, show_money
+from clearing.formats.documents import Field, Record, show_amount
 from clearing.reports.definition import Question, Report, Rows
 from portal.pages.links import cell_link, link
 
@@ -73,7 +73,7 @@ class Listing:
         result = []
         for code in sorted(set(self.rows.order_by().values_list(currency, flat=True).distinct())):
             amounts = self.rows.filter(**{currency: code}).aggregate(**sums)
-            cells = {"currency": code, **{name: show_money(amounts[f"sum_{name}"]) for name in report.totals}}
+            cells = {"currency": code, **{name: show_amount(amounts[f"sum_{name}"]) for name in report.totals}}
             result.append([(field, cells.get(field.name, "")) for field in self.fields])
         return result
 

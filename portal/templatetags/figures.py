@@ -6,9 +6,8 @@ from typing import Any
 
 from django import template
 
-from clearing.formats.documents import show, show_money
+from clearing.formats.documents import show, show_amount
 from clearing.rules.calendar import MADRID
-from clearing.rules.money import to_cents
 from portal.pages import links
 
 register = template.Library()
@@ -18,12 +17,7 @@ register.simple_tag(links.link)
 
 @register.filter
 def money(amount: Decimal | None) -> str:
-    return show_money(amount) if isinstance(amount, Decimal) else "–"
-
-
-@register.filter
-def unrounded(amount: Decimal) -> str:
-    return show_money(to_cents(amount)) if amount == to_cents(amount) else show(amount)
+    return show_amount(amount) if isinstance(amount, Decimal) else "–"
 
 
 @register.filter

@@ -41,7 +41,7 @@ class Command(HouseCommand):
 
         try:
             with app.connection_for_write() as broker:
-                broker.ensure_connection(max_retries=2, interval_start=0.5)
+                broker.ensure_connection(max_retries=1, interval_start=1)
             close_day_on_workers(day, actor=self.actor, watch=self.watch)
         except OperationalError as error:
             self.fail(f"The broker at CELERY_BROKER_URL is not available: {error}")

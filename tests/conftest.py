@@ -1,0 +1,45 @@
+from pathlib import Path
+
+import pytest
+from django.db import connection
+
+from tests.books import House
+from tests.processes import Lonja
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", f"Skips are not allowed here. {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("../shared/data is absent; its market data may not be redistributed")
+    return folder
+
+
+@pytest.fixture
+def house(db):
+    return House.standing()
+
+
+@pytest.fixture
+def committed_house(transactional_db):
+    """For tests with several connections, which see only what is committed."""
+    yield House.standing()
+    connection.cursor().execute("SET session_replication_role = replica")  # Lets the clean-up past the guards.
+
+
+@pytest.fixture
+def lonja(tmp_path):
+    with Lonja(tmp_path / "home") as commands:
+        yield commands

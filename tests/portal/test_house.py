@@ -1,0 +1,70 @@
+from datetime import date
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from clearing.closing.models import Run
+from clearing.closing.operations import start_close
+from clearing.core.models import AuditEvent
+from clearing.settlement.models import Payment
+from clearing.trades.models import Trade
+from tests.books import MON, prices, trades
+
+
+def upload(session, choices=None, **tables):
+    files = [SimpleUploadedFile(f"{name}.csv", table.encode()) for name, table in tables.items()]
+    return session.post("/house/upload/", {"tables": files, **(choices or {})}).text
+
+
+def test_an_upload_is_stored_under_the_administrators_name(house, signed_in):
+    assert "2 files" in upload(
+        signed_in("administrator"), trades=trades(MON, "SEP,G-OWN,I-OWN,1,1"), prices=prices(MON)
+    )
+    assert AuditEvent.objects.get(action="load trades").actor == "administrator@example.com"
+
+
+def test_a_refused_upload_shows_row_and_reason_and_stores_nothing(house, signed_in):
+    page = upload(signed_in("administrator"), trades=trades(MON, "SEP,G-OWN,I-OWN,1,1", "SEP,X,I-OWN,1,1"))
+    assert "trades.csv, row 3, column buyer: account X is not known" in page
+    assert not Trade.objects.exists()
+    assert "Choose at least one file" in upload(signed_in("administrator"))
+
+
+def test_the_form_settles_what_a_file_leaves_open(house, signed_in):
+    choices = {"kind": "prices", "decimal": "comma", "dates": "day-first"}
+    upload(signed_in("administrator"), choices, export="date;code;price\n03/06/2026;SEP;19.000")
+    assert house.figures("prices", "2026-06-03", "code", "price") == {"SEP": 19000}
+
+
+def test_the_close_page_lists_what_is_missing_and_will_not_start(house, signed_in):
+    house.open_day(MON, "SEP,G-OWN,I-OWN,1,19000", SEP=None)
+    session = signed_in("administrator")
+    assert "SEP has no price" in session.get("/house/close/").text
+    assert "cannot close until" in session.post("/house/close/", {"date": MON}, follow=True).text
+    assert not Run.objects.exists()
+
+
+def test_progress_polls_until_the_close_ends(house, signed_in):
+    house.open_day(MON, "SEP,G-OWN,I-OWN,1,19000")
+    session = signed_in("administrator")
+    first, second = (session.post("/house/close/", {"date": MON}).url for _ in range(2))
+    assert first == second
+    assert 'hx-trigger="every 1s"' in session.get(first, headers={"HX-Request": "true"}).text
+    house.close(MON)
+    ended = session.get(first, headers={"HX-Request": "true"}).text
+    assert "The day is closed" in ended
+    assert "hx-trigger" not in ended
+
+
+def test_an_administrator_abandons_a_close(house, signed_in):
+    house.open_day(MON)
+    run = start_close(day=date(2026, 6, 15), actor="test")
+    page = signed_in("administrator").post(f"/house/close/{run.pk}/abandon/", follow=True).text
+    assert "abandoned by administrator@example.com" in page
+
+
+def test_an_administrator_confirms_a_payment_once(busy_house, signed_in):
+    session, url = signed_in("administrator"), f"/house/payments/{Payment.objects.first().pk}/"
+    assert "required" in session.post(url, {}).text
+    assert "is settled" in session.post(url, {"bank_reference": "B1"}, follow=True).text
+    assert "already confirmed" in session.post(url, {"bank_reference": "B2"}, follow=True).text
+    assert Payment.objects.get(confirmation__isnull=False).confirmation.bank_reference == "B1"

@@ -1,0 +1,71 @@
+"""Running the real commands, each in its own process."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from portal.embedded.server import Server
+from tests.books import read_csv, text
+
+ROOT = Path(__file__).parents[1]
+
+
+class Lonja:
+    """The commands of one house. On leaving, whatever it started is stopped."""
+
+    def __init__(self, home, **variables):
+        self.home = home
+        self.environment = {**os.environ, "LONJA_HOME": str(home), **variables}
+        self.environment.pop("DJANGO_SETTINGS_MODULE", None)
+        self.command = [sys.executable, str(ROOT / "manage.py")]
+        self.started = []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for process in reversed(self.started):
+            process.terminate()
+            process.wait(60)
+        if (self.home / "postgres" / "data" / "postmaster.pid").exists():
+            server = Server(self.home)
+            server.hold()
+            server.release()
+
+    def run(self, *arguments):
+        command = [*self.command, *map(str, arguments)]
+        return subprocess.run(command, env=self.environment, capture_output=True, cwd="/", timeout=300)
+
+    def __call__(self, *arguments):
+        done = self.run(*arguments)
+        assert done.returncode == 0, done.stderr.decode()
+        return done.stdout.decode()
+
+    def start(self, *arguments, command=None):
+        """Start a command in the background. Its output goes to the file at `log` on the process."""
+        log = self.home.parent / f"process-{len(self.started)}.log"
+        with log.open("wb") as output:
+            command = [*(command or self.command), *map(str, arguments)]
+            process = subprocess.Popen(command, env=self.environment, cwd=ROOT, stdout=output, stderr=output)
+        process.log = log
+        self.started.append(process)
+        return process
+
+    def load(self, **tables):
+        paths = [self.home.parent / f"{kind}.csv" for kind in tables]
+        for path, table in zip(paths, tables.values(), strict=True):
+            path.write_text(text(table))
+        return self("load", *paths)
+
+    def report(self, name, day):
+        return read_csv(self("report", name, "--date", day))
+
+
+def wait_for(condition, what, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"Gave up waiting for {what}."
+        time.sleep(0.05)
+    return result
