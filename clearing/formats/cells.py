@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 import zipfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,9 @@ import polars as pl
 MOST_UNPACKED_BYTES = 1 << 30
 HEADER_SEARCH_ROWS = 50
 DELIMITERS = ",;\t|"
+
+# Almost any bytes decode as Windows-1252. A run of high bytes is another script, and a UTF-8 accent a mixed file.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|\xc3[\xa0-\xbf]")
 
 HeaderScore = Callable[[Sequence[str]], int]
 """How much a row looks like the header that the reader expects."""
@@ -64,9 +68,9 @@ def _decode(content: bytes) -> str:
             text = content.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
+        if "\0" not in text and not (encoding == "cp1252" and _NOT_WESTERN.search(content)):
             return text.lstrip("\ufeff").rstrip("\x1a")
-    raise Unreadable("this is not text in UTF-8, UTF-16 or Windows-1252, nor an XLSX workbook")
+    raise Unreadable("this is not text in UTF-8, UTF-16 or Windows-1252, nor an XLSX workbook; save it as UTF-8")
 
 
 def _from_text(text: str, score: HeaderScore) -> Cells:

@@ -121,14 +121,19 @@ class Number(Column):
         point, comma = readings.values()
         only_point = sheet.count(point.is_not_null() & comma.is_null())
         only_comma = sheet.count(comma.is_not_null() & point.is_null())
-        if only_point or only_comma:
-            return point if only_point >= only_comma else comma
+        differ = point != comma
+        # In a comma-separated file, one stray `19,5` must not turn every `5.921` into thousands.
+        overruled = sheet.point_by_default and only_comma and sheet.count(differ & ~text.str.contains(","))
+        if only_point >= max(only_comma, 1):
+            return point
+        if only_comma and not overruled:
+            return comma
         self.refuse(
             sheet,
-            (point != comma) & (point != comma).is_first_distinct(),
+            differ & differ.is_first_distinct(),
             "could have a decimal mark or a thousands mark; state the decimal mark (--decimal point or comma)",
         )
-        return pl.when(point != comma).then(pl.lit("1")).otherwise(point)  # Refused: any stand-in will do.
+        return pl.when(differ).then(pl.lit("1")).otherwise(comma)  # Refused: any stand-in will do.
 
 
 def _reading(text: pl.Expr, decimal: str, thousands: str) -> pl.Expr:

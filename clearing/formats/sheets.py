@@ -19,6 +19,10 @@ class Sheet:
     name: str
     frame: pl.DataFrame
     point_by_default: bool = True
+    absent: set[str] = field(default_factory=set)
+    """Optional columns that the file leaves out, as against leaving their cells empty."""
+    ignored: list[str] = field(default_factory=list)
+    """Columns that the file has and its kind does not."""
     problems: list[Problem] = field(default_factory=list)
     problem_count: int = 0
 

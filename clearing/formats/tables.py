@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import NoReturn
 
 import polars as pl
@@ -23,7 +24,8 @@ def read_table(name: str, content: bytes, columns: Sequence[Column], conventions
     _check_header(name, header, columns)
 
     body = cells.rows.to_frame("cells").with_row_index("row", offset=1).slice(cells.header_index + 1)
-    sheet = Sheet(name, body, cells.point_by_default)
+    ignored = [heading for heading in header if heading and heading not in names]
+    sheet = Sheet(name, body, cells.point_by_default, absent=names - set(header), ignored=ignored)
     _split(sheet, header, columns)
     values = {column.name: column.parse(sheet, conventions) for column in columns}
     for column in columns:
@@ -45,13 +47,16 @@ def _heading(cell: str) -> str:
 
 def _check_header(name: str, header: list[str], columns: Sequence[Column]) -> None:
     names = [column.name for column in columns]
-    expected = f"the columns are {', '.join(names)}"
     if not set(header) & set(names):
-        _refuse(name, [f"no header row was found; {expected}"])
+        _refuse(name, [f"no header row was found; the columns are {', '.join(names)}"])
     faults = [f"the {c.name} column is missing" for c in columns if not c.optional and c.name not in header]
     faults += [f"the {heading} column stands twice" for heading in names if header.count(heading) > 1]
-    # A misspelt optional column would otherwise be dropped, and change figures without a word.
-    faults += [f"'{heading}' is no known column; {expected}" for heading in header if heading not in [*names, ""]]
+    # Ignoring a misspelt optional column would change figures.
+    absent = [column.name for column in columns if column.optional and column.name not in header]
+    for heading in filter(None, header):
+        alike = get_close_matches(heading, absent) or [name for name in absent if name.startswith(heading)]
+        if heading not in names and alike:
+            faults.append(f"'{heading}' is no known column; if it is not {alike[0]}, remove it")
     if faults:
         _refuse(name, faults)
 

@@ -30,6 +30,7 @@ class Loaded:
     name: str
     kind: str
     tally: Tally
+    ignored_columns: list[str]
 
 
 def read_paths(paths: Sequence[Path]) -> list[File]:
@@ -89,7 +90,7 @@ def load_files(
         for (its_kind, file), sheet in zip(queue, sheets, strict=True):
             announce(f"Storing {PurePath(file.name).name}")
             tally = its_kind.load(sheet, actor=actor)
-            loaded.append(Loaded(file.name, its_kind.name, tally))
+            loaded.append(Loaded(file.name, its_kind.name, tally, sheet.ignored))
             if tally.added or tally.changed:
                 digest = hashlib.sha256(file.content).hexdigest()
                 name = PurePath(file.name).name

@@ -23,9 +23,10 @@ def load_members(sheet: Sheet, *, actor: str) -> Tally:
     for row in sheet.rows():
         if len(lei.compact(row.lei)) != 20 or not lei.is_valid(row.lei):
             sheet.fault(row, "lei", f"{row.lei} is not an LEI: its length or check digits are wrong")
-        code = (members.get(row.code) or members.add(Member(code=row.code))).code
-        values = {"name": row.name, "lei": lei.compact(row.lei), "equity": row.equity}
-        rows.append((row, {"code": code, "group": (row.group or "").upper(), **values}))
+        known = members.get(row.code) or members.add(Member(code=row.code))
+        group = known.group if "group" in sheet.absent else (row.group or "").upper()
+        values = {"name": row.name, "lei": lei.compact(row.lei), "equity": row.equity, "group": group}
+        rows.append((row, {"code": known.code, **values}))
     tally = store(sheet, Member, rows, key=("code",), actor=actor)
     _check_groups(sheet, {row.code.upper(): row for row, _ in rows})
     return tally

@@ -2,6 +2,7 @@
 
 from clearing.contracts.models import Underlying
 from clearing.contracts.operations import list_underlyings
+from clearing.core.queries import first_open_date
 from clearing.core.storing import Directory, Tally, store_dated
 from clearing.formats.sheets import Sheet
 from clearing.risk.models import MarginParameters, Offset, StressMove
@@ -9,16 +10,21 @@ from clearing.rules.margin import IntervalType
 
 
 def load_underlyings(sheet: Sheet, *, actor: str) -> Tally:
-    underlyings = list_underlyings(sheet, actor=actor)
+    """A column that is left out keeps its value, so a file of new intervals cannot zero the rest."""
+    underlyings, first_open = list_underlyings(sheet, actor=actor), first_open_date()
     rows = []
     for row in sheet.rows():
+        underlying = underlyings.get(row.code)
         values = {name: getattr(row, name) or 0 for name in ("vol_shift", "spread_factor", "spread_minimum")}
+        values |= {name: getattr(row, name) for name in ("interval", "interval_type", "daily_volume")}
+        versions = MarginParameters.objects.filter(underlying=underlying, date__lte=row.date or first_open)
+        if before := versions.order_by("date").last():
+            values |= {name: getattr(before, name) for name in sheet.absent & values.keys()}
         if values["vol_shift"] >= 100:
             sheet.fault(row, "vol_shift", "must be below 100 percent")
         if row.interval_type == IntervalType.PERCENT and row.interval > 100:
             sheet.fault(row, "interval", "is over 100 percent; is it in points?")
-        values |= {name: getattr(row, name) for name in ("interval", "interval_type", "daily_volume")}
-        rows.append((row, {"underlying": underlyings.get(row.code), **values}))
+        rows.append((row, {"underlying": underlying, **values}))
     return store_dated(sheet, MarginParameters, rows, actor=actor)
 
 

@@ -31,7 +31,8 @@ def test_a_refused_upload_shows_row_and_reason_and_stores_nothing(house, signed_
 
 def test_the_form_settles_what_a_file_leaves_open(house, signed_in):
     choices = {"kind": "prices", "decimal": "comma", "dates": "day-first"}
-    upload(signed_in("administrator"), choices, export="date;code;price\n03/06/2026;SEP;19.000")
+    page = upload(signed_in("administrator"), choices, export="date;code;price;source\n03/06/2026;SEP;19.000;x")
+    assert "Columns ignored: source" in page
     assert house.figures("prices", "2026-06-03", "code", "price") == {"SEP": 19000}
 
 

@@ -22,5 +22,7 @@ class Command(HouseCommand):
         with counted_steps(2 * len(files)) as announce:
             results = load_files(files, actor=self.actor, kind=kind, conventions=conventions, announce=announce)
         for result in results:
+            if result.ignored_columns:
+                self.say(f"{result.name}: these columns were ignored: {', '.join(result.ignored_columns)}")
             tally = result.tally
             self.stdout.write(f"{result.name}: {tally.added} added, {tally.changed} changed, {tally.skipped} skipped")

@@ -59,9 +59,7 @@ def test_a_day_with_trades_cannot_become_a_holiday(house):
     assert "already has trades" in house.refusal(holidays=f"date,name\n{MON},Local feast")
 
 
-def test_the_audit_trail_has_who_changed_what_from_what(house):
-    house.load(
-        underlyings="code,currency,interval,interval_type,spread_factor,spread_minimum\nIDX,EUR,950,points,1.2,20"
-    )
+def test_the_audit_trail_shows_that_a_file_of_intervals_changed_only_the_interval(house):
+    house.load(underlyings="code,currency,interval,interval_type\nIDX,EUR,950,points")
     change = next(row for row in house.report("audit", "2199-01-01") if row["action"] == "set margin parameters")
     assert (change["actor"], change["subject"], change["detail"]) == ("test", "IDX", "interval 900 → 950")

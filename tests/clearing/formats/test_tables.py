@@ -64,6 +64,7 @@ SAVED_WAYS = {
     "title and empty rows": "Trades, June\n\n" + PLAIN.replace("\nB", "\n,,,,\n\nB"),
     "spaces and capitals": PLAIN.replace(",", " , ").replace("name", "NAME").replace("call", "Call"),
     "thousands marks": PLAIN.replace("19032.5", '"19,032.5"'),
+    "a column of remarks": PLAIN.replace("right", "right,remarks").replace("call", "call,checked"),
     "no trailing cells": PLAIN.replace("0.125,", "0.125"),
     "workbook": workbook(
         ["Title"],
@@ -91,6 +92,15 @@ def test_three_decimals_are_decimals_in_a_comma_separated_file_and_in_a_number_c
     columns = (Code("code"), Number("price"))
     assert read("code,price\nA,5.921\n", columns) == [("A", Decimal("5.921"))]
     assert read(workbook(["code", "price"], ["A", 5.921]), columns) == [("A", Decimal("5.921"))]
+
+
+def test_one_stray_decimal_comma_does_not_turn_three_decimals_into_thousands():
+    assert "'5.921' could have" in refusal('code,price\nA,5.921\nB,"19,5"\n', (Code("code"), Number("price")))
+
+
+@pytest.mark.parametrize("content", ["name\nМосква".encode("cp1251"), "name\nPeña\n".encode() + b"Le\xf3n"])
+def test_another_code_page_or_a_mix_of_two_is_refused_rather_than_garbled(content):
+    assert "save it as UTF-8" in refusal(content, (Column("name"),))
 
 
 def test_a_quantity_of_1_point_000_is_never_taken_for_one():

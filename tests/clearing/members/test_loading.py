@@ -89,7 +89,8 @@ def test_a_wrong_lei_is_refused(house):
 
 
 def test_an_associate_cannot_leave_the_group_of_its_special_clearer(house):
-    assert "only for its own group" in house.refusal(members=f"code,name,lei,equity\nA,Sample Associate,{LEI},1")
+    assert "only for its own group" in house.refusal(members=f"code,name,lei,equity,group\nA,Sample,{LEI},1,")
+    house.load(members=f"code,name,lei,equity\nA,Sample Associate,{LEI},2")
     assert Member.objects.get(code="A").group == "SG"
 
 

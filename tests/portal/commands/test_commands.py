@@ -63,7 +63,8 @@ def test_results_go_to_standard_output_and_refusals_to_standard_error_without_a_
     assert b"BROKEN  Payments are the sum of their parts" in damaged.stdout
 
 
-def test_a_close_that_is_killed_while_posting_is_finished_by_running_it_again(lonja, held):
+@pytest.mark.parametrize("by", ["running it again", "the schedule of serve"])
+def test_a_close_that_is_killed_while_posting_is_finished(lonja, held, by):
     with connect(lonja.home) as database:
         database.execute("LOCK settlement_payment")  # Holds the close after its postings and before its payment.
         closing = lonja.start("close_day", MON)
@@ -71,7 +72,13 @@ def test_a_close_that_is_killed_while_posting_is_finished_by_running_it_again(lo
         wait_for(lambda: database.execute(waiting).fetchone(), "the payments stage")
         closing.kill()
         closing.wait()
-    lonja("close_day", MON)
+    if by == "running it again":
+        lonja("close_day", MON)
+    else:
+        lonja.start("serve", "--port", 0)
+        with connect(lonja.home) as database:
+            closed = "SELECT 1 FROM closing_run WHERE status = 'closed'"
+            wait_for(lambda: database.execute(closed).fetchone(), "the sweep")
     assert payments(lonja) == PAYMENTS
     assert "BROKEN" not in lonja("verify")
 
