@@ -3,9 +3,21 @@
 import os
 import sys
 
-from django.core.management import execute_from_command_line
+import django
+from django.core.management import execute_from_command_line, get_commands, load_command_class
 
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
-    execute_from_command_line(sys.argv)
+    if sys.argv[1:] in ([], ["help"], ["--help"], ["-h"]):
+        _list_commands()
+    else:
+        execute_from_command_line(sys.argv)
+
+
+def _list_commands() -> None:
+    """The house's own commands, which Django's list would bury among its own."""
+    django.setup()
+    print("Lonja's commands. Add --help to one for its arguments.\n")
+    for name in sorted(name for name, app in get_commands().items() if app == "portal"):
+        print(f"  {name:13}{load_command_class('portal', name).help}")

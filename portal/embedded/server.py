@@ -127,10 +127,11 @@ class Server:
         draft.rename(self.data)
 
     def _claim(self, folder: Path) -> None:
+        owner = self._owner  # Decided before the folder exists, since an existing folder decides it.
         if not folder.exists():
-            os.chown(private_folder(folder), self._owner, -1)
+            os.chown(private_folder(folder), owner, -1)
         status = folder.lstat()
-        if status.st_uid != self._owner or status.st_mode & 0o077:
+        if status.st_uid != owner or status.st_mode & 0o077:
             raise OperationalError(f"{folder} must belong to the database's user, and be closed to all others.")
 
     @cached_property

@@ -36,6 +36,7 @@ def held(lonja):
 
 
 def test_results_go_to_standard_output_and_refusals_to_standard_error_without_a_traceback(lonja, held, tmp_path):
+    assert "close_day    Close a business day" in lonja("--help")
     assert lonja("close_day", MON) == f"{MON} is closed.\n"
     assert lonja("close_day", MON) == f"{MON} is already closed.\n"
     summary = json.loads(lonja("report", "statement", "--date", MON, "--member", "G", "--format", "json"))[0]

@@ -1,6 +1,11 @@
+import os
+import pwd
+
 import psycopg
 import pytest
+from django.db import OperationalError
 
+from portal.embedded import server as embedded
 from portal.embedded.server import Server
 from tests.processes import Lonja
 
@@ -28,6 +33,20 @@ def test_the_embedded_database_is_private_and_stops_with_its_last_user(tmp_path)
             psycopg.connect(host=str(server.socket_folder), dbname="postgres", user="lonja", password="wrong")
         server.release()
         assert not running(lonja.home)
+
+
+def test_root_without_user_namespaces_hands_the_database_to_a_system_user(tmp_path, monkeypatch):
+    monkeypatch.setattr(embedded, "SYSTEM_USER", "nobody")
+    monkeypatch.setattr(embedded, "has_user_namespaces", lambda: False)
+    monkeypatch.setattr(os, "geteuid", lambda: 0)
+    owners = []
+    monkeypatch.setattr(os, "chown", lambda path, user, group: owners.append(user))
+    server = Server(tmp_path)
+    # The folder did not really change hands, which the server then notices.
+    with pytest.raises(OperationalError, match="must belong to the database's user"):
+        server.hold()
+    server.release()
+    assert owners == [pwd.getpwnam("nobody").pw_uid]
 
 
 @pytest.mark.parametrize(
