@@ -43,7 +43,7 @@ def value_options(options: Options, prices: Floats, volatilities: Floats) -> tup
     return _value_options(options, prices, volatilities)
 
 
-def imply_volatilities(options: Options, prices: Floats, premiums: Floats, tolerance: float) -> Floats:
+def imply_volatilities(options: Options, prices: Floats, premiums: Floats, tolerance: Floats | float) -> Floats:
     """The volatility that gives each premium; NaN where none comes within `tolerance` of it.
 
     Bisection, because a tree's value has kinks and flat stretches that throw faster methods.

@@ -21,8 +21,10 @@ from clearing.rules.families import OPTIONS, Right, Style
 from clearing.rules.margin import SCENARIOS, IntervalType
 from clearing.rules.parameters import LARGE_POSITION_TIERS
 
-# A price rounded to the cent can lie just under the least that any volatility gives.
-PRICE_TOLERANCE = 0.01
+# A price rounded to its tick can lie just under the least that any volatility gives.
+# A tick is a cent on a share, and about a point on an index of 20,000.
+LEAST_TICK = 0.01
+TICK_SHARE = 1 / 20_000
 
 # The scenarios, then today's market as one more column.
 _MOVES = np.array([step / 5 for step, _ in SCENARIOS] + [0])
@@ -88,8 +90,9 @@ class _Valuation:
     def _imply_volatilities(self) -> None:
         missing = self.is_option & np.isnan(self.volatility)
         premiums = _floats(self.data.price(contract.code) for contract in self.data.contracts)
+        ticks = np.maximum(LEAST_TICK, self.reference[missing] * TICK_SHARE)
         self.volatility[missing] = pricing.imply_volatilities(
-            self._options(missing), self.reference[missing], premiums[missing], PRICE_TOLERANCE
+            self._options(missing), self.reference[missing], premiums[missing], ticks
         )
         problems = [
             Problem(f"{self.data.contracts[i]} has a price, {premiums[i]:g}, that no volatility gives")

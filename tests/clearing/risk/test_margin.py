@@ -119,6 +119,12 @@ def test_an_options_missing_price_or_volatility_follows_from_the_other(house, qu
     assert (round(mark.volatility, 4), round(mark.delta, 5)) == (30, Decimal("-0.48091"))
 
 
+def test_an_index_option_rounded_to_just_under_its_floor_is_margined_like_its_future(house):
+    # 95 days at 2.35%: the floor is 6,000 discounted, 5,962.91, and the worst scenario 6,900 discounted.
+    house.day(MON, buy("CALL", -1), SEP=25000, CALL="5962.5,")
+    assert house.margins(MON)["G-OWN"] == Decimal("6857.34")
+
+
 def test_a_price_that_no_volatility_gives_stops_the_close_and_can_be_corrected(house):
     with pytest.raises(Refusal, match="PUT has a price, 25, that no volatility gives"):
         house.day(MON, buy("PUT", 1), PUT="25,")
