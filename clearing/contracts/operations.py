@@ -15,12 +15,12 @@ from clearing.rules.families import FAMILIES, Family, Shape, terms_fault
 
 def list_underlyings(sheet: Sheet, *, actor: str) -> Directory[Underlying]:
     underlyings = Directory(Underlying.objects.all())
-    derivatives = Directory(Contract.objects.exclude(family=Family.SHARE))
+    contracts = Directory(Contract.objects.all())
     rows = []
     for row in sheet.rows():
         known = underlyings.get(row.code) or underlyings.add(Underlying(code=row.code, currency=row.currency))
         refuse_change(sheet, row, f"underlying {known}", differences(known, {"currency": row.currency}))
-        if known.pk is None and derivatives.get(row.code):
+        if known.pk is None and contracts.get(row.code):
             sheet.fault(row, "code", f"{row.code} is a contract's code, and a price could mean either")
         rows.append((row, {"code": known.code, "currency": known.currency}))
     store(sheet, Underlying, rows, key=("code",), actor=actor)

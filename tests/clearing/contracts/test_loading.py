@@ -1,6 +1,6 @@
 import pytest
 
-from tests.books import FRI, MON, prices
+from tests.books import FRI, MON, STANDING, prices
 
 CONTRACTS = "code,family,underlying,multiplier,settlement,expiry,right,strike,style,future,isin\n"
 
@@ -23,6 +23,16 @@ CONTRACTS = "code,family,underlying,multiplier,settlement,expiry,right,strike,st
 )
 def test_a_contract_that_does_not_fit_its_family_is_refused(house, row, reason):
     assert reason in house.refusal(contracts=CONTRACTS + row)
+
+
+def test_a_new_underlying_cannot_take_the_code_and_so_the_price_of_a_share_in_another(house):
+    underlyings = "code,currency,interval,interval_type\nSHARE,EUR,10,percent"
+    assert "a price could mean either" in house.refusal(underlyings=underlyings)
+
+
+def test_a_share_may_go_by_the_code_of_its_own_underlying(house):
+    house.load(contracts=CONTRACTS + "ABC,share,ABC,1,physical,,,,,,")
+    assert house.load(underlyings=STANDING["underlyings"])["underlyings"].skipped == 3
 
 
 def test_the_contracts_report_has_those_alive_on_the_date(house):
