@@ -1,4 +1,5 @@
 """`verify`: every guarantee, checked against the stored data.
 
-The checks work things out again by their own queries rather than through the close's.
+Positions, cash, calls and payments are worked out again by queries of their own. Margin and statement
+digests go through the close's code, so those two checks find altered data but not a fault in that code.
 """

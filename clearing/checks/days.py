@@ -26,7 +26,7 @@ def _found(query: str, day: ClearingDay, sentence: str) -> Iterator[str]:
 
 
 def longs_equal_shorts(day: ClearingDay) -> Iterator[str]:
-    return (f"{code} is {long} long and {short} short" for code, long, short in unmatched_contracts(day.date))
+    yield from unmatched_contracts(day.date)
 
 
 def positions_follow_from_trades(day: ClearingDay) -> Iterator[str]:

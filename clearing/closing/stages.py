@@ -48,7 +48,7 @@ def _margin(day: ClearingDay, clearer: Member) -> None:
 def _check_balance(day: ClearingDay, _: None) -> None:
     """The last stage that can stop the close, and the only one that sees all shards together."""
     sql.analyse(*_WORKING)
-    reasons = [f"{code} is {long} long and {short} short" for code, long, short in unmatched_contracts(day.date)]
+    reasons = unmatched_contracts(day.date)
     reasons += [f"the cash flows of {code} add up to {total}" for code, total in unbalanced_contracts(day.date)]
     if unbooked := unbooked_quantity(day.date):
         reasons.append(f"{unbooked} traded contracts are in no position")

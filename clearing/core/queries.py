@@ -22,8 +22,12 @@ def last_closed_day() -> date | None:
     return closed_days().aggregate(day=Max("date"))["day"]
 
 
+def is_closed(day: date) -> bool:
+    return closed_days().filter(date=day).exists()
+
+
 def require_closed(day: date) -> None:
-    if not closed_days().filter(date=day).exists():
+    if not is_closed(day):
         last = last_closed_day()
         hint = f"The last closed day is {last}." if last else "No day has been closed yet."
         raise Refusal("day_not_closed", f"{day} is not a closed day. {hint}")

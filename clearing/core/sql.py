@@ -10,10 +10,9 @@ from django.db.models import Model
 Parameters = Mapping[str, Any]
 
 
-def execute(statement: str, parameters: Parameters | None = None) -> int:
+def execute(statement: str, parameters: Parameters | None = None) -> None:
     with connection.cursor() as cursor:
         cursor.execute(statement, parameters)
-        return cursor.rowcount
 
 
 def fetch(query: str, parameters: Parameters | None = None) -> list[tuple[Any, ...]]:

@@ -10,6 +10,7 @@ from clearing.core.models import ALWAYS
 from clearing.formats.documents import Field
 from clearing.members.models import Membership
 from clearing.reports.definition import (
+    ACCOUNT,
     CLEARING_MEMBER,
     CURRENCY,
     DATE,
@@ -63,7 +64,7 @@ ACCOUNTS = Report(
     "Accounts",
     "Who holds and who clears each account.",
     (
-        Field("account", source="account__code"),
+        ACCOUNT,
         MEMBER,
         CLEARING_MEMBER,
         Field("segment", terms=SegmentCode, source="account__segment__code"),

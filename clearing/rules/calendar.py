@@ -14,6 +14,17 @@ MADRID = ZoneInfo("Europe/Madrid")
 DAY = timedelta(days=1)
 
 
+def parse_day(text: str) -> date:
+    """An ISO date as typed in a command or an address. The error's message is fit to show."""
+    try:
+        day = date.fromisoformat(text)
+    except ValueError as error:
+        raise ValueError(f"{text} is not a date such as 2026-06-15.") from error
+    if not 1900 <= day.year < 2200:
+        raise ValueError(f"{text} is not a date between 1900 and 2199.")
+    return day
+
+
 class CalendarCode(Term):
     XMAD = "XMAD", "Madrid trading days"
     XECB = "XECB", "TARGET payment days"

@@ -96,8 +96,9 @@ def _refuse_misfits(sheet: Sheet) -> None:
     sheet.fault_where(
         (pl.col("price") == 0) & ~family.is_in(_MAY_BE_FREE), "price", pl.lit("a future's price must be above zero")
     )
+    is_open = pl.col("date") >= first_open_date()
     for column in ("contract", "buyer", "seller"):
-        too_early = (pl.col("date") < pl.col(f"{column}_since")) & (pl.col("date") >= first_open_date())
+        too_early = (pl.col("date") < pl.col(f"{column}_since")) & is_open
         sheet.fault_where(too_early, column, pl.format("{} exists only from {}", column, f"{column}_since"))
     for side in ("buyer", "seller"):
         sheet.fault_where(

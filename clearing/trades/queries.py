@@ -27,15 +27,16 @@ def days_awaiting_close() -> list[date]:
     return list(waiting.order_by("date").values_list("date", flat=True).distinct())
 
 
-def unmatched_contracts(day: date) -> list[tuple[str, int, int]]:
+def unmatched_contracts(day: date) -> list[str]:
     """Contracts whose longs and shorts differ, which would leave the house with a position of its own."""
-    return sql.fetch(
+    unmatched = sql.fetch(
         """SELECT code, long, short FROM contracts_contract JOIN (
                 SELECT contract_id AS id, sum(long) AS long, sum(short) AS short
                 FROM trades_position WHERE date = %(day)s GROUP BY contract_id
             ) totals USING (id) WHERE long <> short ORDER BY code""",
         {"day": day},
     )
+    return [f"{code} is {long} long and {short} short" for code, long, short in unmatched]
 
 
 def unbooked_quantity(day: date) -> int:

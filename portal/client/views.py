@@ -2,7 +2,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from clearing.core.queries import closed_days
+from clearing.core.queries import is_closed
 from clearing.reports import daily
 from clearing.rules.membership import AccountType
 from portal.access.models import Role
@@ -44,6 +44,6 @@ def overview(request: Request) -> HttpResponse:
         "neighbours": neighbours(question.day),
         "accounts": [(tenure, SEGREGATION[tenure.account.type]) for tenure in tenures.order_by("account__code")],
     }
-    if closed_days().filter(date=question.day).exists():
+    if is_closed(question.day):
         context["listings"] = [preview(r, question) for r in (daily.MARGIN, daily.CASH_FLOWS, daily.POSITIONS)]
     return render(request, "client/overview.html", context)

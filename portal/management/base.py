@@ -19,6 +19,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from clearing.core import sql
 from clearing.refusals import Refusal
+from clearing.rules.calendar import parse_day
 
 
 class HouseCommand(BaseCommand):
@@ -55,12 +56,9 @@ class HouseCommand(BaseCommand):
 
 def iso_date(text: str) -> date:
     try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        day = None
-    if day is None or not 1900 <= day.year < 2200:
-        raise ArgumentTypeError(f"{text} is not a date such as 2026-06-15")
-    return day
+        return parse_day(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from error
 
 
 def progress_bar() -> Progress:

@@ -4,7 +4,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
-from clearing.core.queries import closed_days
+from clearing.core.queries import is_closed
 from clearing.reports import daily
 from clearing.risk.queries import margin_working
 from clearing.settlement.working import cash_working
@@ -26,7 +26,7 @@ def account(request: Request, account: str) -> HttpResponse:
     # An account opened since the last close has a page too, without figures.
     tenure = tenures.on(question.day).first() or get_object_or_404(tenures, since__gt=question.day, until=None)
     context = {"tenure": tenure, "account": tenure.account, "day": question.day, "neighbours": neighbours(question.day)}
-    if tenure.since <= question.day and closed_days().filter(date=question.day).exists():
+    if tenure.since <= question.day and is_closed(question.day):
         context["margins"] = margin_working(day=question.day, account=tenure.account)
         context["listings"] = [preview(report, question, sort=sort, account=account) for report, sort in _SECTIONS]
     return render(request, "pages/account.html", context)

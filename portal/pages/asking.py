@@ -15,6 +15,7 @@ from clearing.formats.documents import Document
 from clearing.formats.exports import MEDIA_TYPES, export
 from clearing.refusals import Refusal
 from clearing.reports.definition import Question
+from clearing.rules.calendar import parse_day
 from portal.access.rules import Request
 
 
@@ -24,11 +25,9 @@ def ask(request: Request, *, default: date | None = None) -> Question:
         raise BadRequest("The address holds a character that no code has.")
     text = request.GET.get("date")
     try:
-        day = date.fromisoformat(text) if text else default or last_closed_day() or timezone.localdate()
+        day = parse_day(text) if text else default or last_closed_day() or timezone.localdate()
     except ValueError as error:
-        raise BadRequest(f"{text} is not a date such as 2026-06-15.") from error
-    if not 1900 <= day.year < 2200:
-        raise BadRequest(f"{text} is not a date between 1900 and 2199.")
+        raise BadRequest(str(error)) from error
     return Question(request.user.scope, day, timezone.now())
 
 

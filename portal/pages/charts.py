@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from django.db.models import QuerySet, Sum
 
@@ -21,7 +22,7 @@ class Chart:
     currency: str
     points: list[Point]
 
-    @property
+    @cached_property
     def _step(self) -> float:
         """A round distance between grid lines, of which four clear the highest point."""
         rough = max(float(max(max(point[1:]) for point in self.points)), 4) / 4

@@ -8,7 +8,7 @@ from django.conf import settings
 from clearing.closing.driver import close_day, close_day_on_workers
 from clearing.closing.models import Run
 from clearing.closing.queries import progress
-from clearing.core.queries import closed_days
+from clearing.core.queries import is_closed
 from portal.management.base import HouseCommand, iso_date, progress_bar
 from portal.management.processes import parallelism
 
@@ -22,7 +22,7 @@ class Command(HouseCommand):
         parser.add_argument("day", type=iso_date, metavar="DATE")
 
     def handle(self, *args: Any, day: date, **options: Any) -> None:
-        if closed_days().filter(date=day).exists():
+        if is_closed(day):
             self.stdout.write(f"{day} is already closed.")
             return
         self.warn_at = time.monotonic() + PATIENCE_SECONDS
