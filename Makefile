@@ -17,7 +17,7 @@ demo: $(INSTALLED)
 	@LONJA_HOME="$${LONJA_HOME:-.demo}" exec $(BIN)/python manage.py demo --port $(PORT)
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 check: $(INSTALLED)
 	$(BIN)/ruff check .

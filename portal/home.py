@@ -1,4 +1,4 @@
-"""LONJA_HOME: the folder of a house's embedded database, queue and secrets."""
+"""What a house takes from its surroundings: LONJA_HOME, the secrets kept there, and numbers from variables."""
 
 import os
 import secrets
@@ -34,3 +34,10 @@ def secret(home: Path, name: str) -> str:
             with suppress(FileExistsError):
                 os.link(draft.name, path)
     return path.read_text().strip()
+
+
+def whole_number(variable: str, default: int) -> int:
+    text = os.environ.get(variable) or str(default)
+    if not (text.isascii() and text.isdigit() and int(text)):
+        raise SystemExit(f"{variable} must be a whole number above zero.")
+    return int(text)

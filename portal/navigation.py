@@ -1,63 +1,91 @@
-"""The menu of each role."""
+"""The menu. Each user gets the entries of its party that its role may open."""
 
 from typing import Any
 
 from django.http import HttpRequest
 from django.urls import reverse
 
-from portal.access.models import Role
+from clearing.approvals.queries import for_decision
+from portal.access.middleware import lacks_second_factor
+from portal.access.models import User
+from portal.access.rules import may
 
-# An entry is a label and a route's name; `report:` marks a report.
+# An entry is a label and a route's name. `report:` marks a report, and a closing colon a page of the user's firm.
 _DAY = [
     ("Cash flows", "report:cash-flows"),
     ("Margin", "report:margin"),
     ("Positions", "report:positions"),
     ("Trades", "report:trades"),
 ]
-_REFERENCE = [
-    ("Accounts", "report:accounts"),
-    ("Contracts", "report:contracts"),
-    ("Prices", "report:prices"),
-    ("All reports", "reports"),
-]
-_STATEMENTS, _PAYMENTS = ("Statements", "report:statements"), ("Payments", "report:payments")
-_DEPOSITS = ("Deposits", "report:deposits")
+_REFERENCE = [("Contracts", "report:contracts"), ("Prices", "report:prices"), ("All reports", "reports")]
+_APPROVALS, _STATEMENTS = ("Approvals", "approvals"), ("Statements", "report:statements")
+_ACCOUNTS, _CLIENTS = ("Accounts", "report:accounts"), ("Clients", "clients")
+_USERS, _TOKENS = ("Users", "users"), ("API tokens", "tokens")
 
-MENUS = {
-    Role.MEMBER: {
-        "": [("Overview", "member"), _STATEMENTS, _PAYMENTS, _DEPOSITS],
-        "By day": _DAY,
-        "Reference": _REFERENCE,
-    },
-    Role.CLIENT: {"": [("Overview", "client"), _DEPOSITS], "By day": _DAY, "Reference": _REFERENCE},
-    Role.ADMINISTRATOR: {
-        "": [("Overview", "house"), ("Upload files", "upload"), ("Close the day", "close"), ("To settle", "unsettled")],
-        "By day": _DAY,
-        "Books": [_STATEMENTS, _PAYMENTS, ("Ledger", "report:ledger"), ("Audit trail", "report:audit")],
-        "Reference": [("Members", "report:members"), ("Parameters", "parameters"), *_REFERENCE],
-    },
+_MEMBER = {
+    "": [
+        ("Overview", "member"),
+        _STATEMENTS,
+        ("Payments", "report:payments"),
+        ("Collateral", "collateral:"),
+        _APPROVALS,
+    ],
+    "By day": _DAY,
+    "Your firm": [("Membership", "firm:"), ("Capital", "firm-capital:"), _ACCOUNTS, _CLIENTS, _USERS, _TOKENS],
+    "Reference": _REFERENCE,
 }
-
-_BELONGS_UNDER = {"statement": "report:statements", "run": "close", "confirm": "unsettled"}
+_CLIENT = {"": [("Overview", "client"), _ACCOUNTS, _TOKENS], "By day": _DAY, "Reference": _REFERENCE}
+_HOUSE = {
+    "": [("Overview", "house"), _APPROVALS, ("Upload files", "upload"), ("Close the day", "close")],
+    "Money": [("To settle", "unsettled"), ("Bank", "bank"), ("Collateral", "all-collateral"), _STATEMENTS],
+    "Members": [("Applications", "applications"), ("Firms", "firms"), ("Capital", "capital"), _ACCOUNTS, _CLIENTS],
+    "By day": _DAY,
+    "House": [
+        ("Parameters", "parameters"),
+        _USERS,
+        _TOKENS,
+        ("Audit trail", "report:audit"),
+        ("All reports", "reports"),
+    ],
+}
+_BELONGS_UNDER = {
+    "statement": ("report:statements",),
+    "run": ("close",),
+    "approval": ("approvals",),
+    "payment": ("unsettled", "report:payments"),
+    "bank-entry": ("bank",),
+    "application": ("applications", "firm:"),
+    "firm": ("firms", "firm:"),
+    "firm-capital": ("capital", "firm-capital:"),
+    "collateral": ("all-collateral", "collateral:"),
+    "user": ("users",),
+}
 
 
 def navigation(request: HttpRequest) -> dict[str, Any]:
-    role = getattr(getattr(request, "user", None), "role", None)
-    if role is None:
+    user, match = getattr(request, "user", None), request.resolver_match
+    if not isinstance(user, User) or match is None:
         return {}
-    match = request.resolver_match
-    here = match.url_name if match else ""
-    if match and here == "report":
-        here = f"report:{match.kwargs['name']}"
-    here = _BELONGS_UNDER.get(here or "", here)
+    here = f"report:{match.kwargs['name']}" if match.url_name == "report" else match.url_name or ""
+    if here.startswith(("mfa_", "account_")) and lacks_second_factor(user):
+        return {"needs_second_factor": True}
+    # Templates call this, so a fragment without a menu costs no query.
+    return {"menu": lambda: _menu(user, _BELONGS_UNDER.get(here, (here,)))}
+
+
+def _menu(user: User, current: tuple[str, ...]) -> dict[str, list[dict[str, Any]]]:
+    layout = _MEMBER if user.member else _CLIENT if user.client else _HOUSE
+    to_decide = 0 if user.client else for_decision(user.person).count()
     return {
-        "menu": {
-            heading: [{"label": label, "url": _url(route), "current": route == here} for label, route in entries]
-            for heading, entries in MENUS[role].items()
-        }
+        heading: [
+            {"label": label, "url": url, "current": route in current, "count": route == "approvals" and to_decide}
+            for label, route in entries
+            if may(user, url := _url(route, user))
+        ]
+        for heading, entries in layout.items()
     }
 
 
-def _url(route: str) -> str:
-    name, _, report = route.partition(":")
-    return reverse(name, args=[report] if report else [])
+def _url(route: str, user: User) -> str:
+    name, colon, report = route.partition(":")
+    return reverse(name, args=[report or str(user.member)] if colon else [])

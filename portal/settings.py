@@ -3,12 +3,13 @@
 import os
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 
+from clearing.rules.identifiers import identifier_fault
 from portal.embedded.server import Server
-from portal.home import find_home, private_folder, secret
+from portal.home import find_home, private_folder, secret, whole_number
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries templates and static files inside the package; a checkout, beside it.
@@ -18,35 +19,49 @@ LONJA_HOME = find_home()
 SECRET_KEY = os.environ.get("LONJA_SECRET_KEY") or secret(LONJA_HOME, "secret-key")
 DEBUG = False
 
-_PUBLIC = urlsplit(os.environ.get("LONJA_URL", ""))
+HOUSE_NAME = os.environ.get("LONJA_NAME") or "Lonja"
+HOUSE_BIC = os.environ.get("LONJA_BIC", "").strip().upper()
+if HOUSE_BIC and (_fault := identifier_fault("BIC", HOUSE_BIC)):
+    raise SystemExit(f"LONJA_BIC: {_fault}.")
+OUTGOING = LONJA_HOME / "outgoing"
+
+PUBLIC_URL = os.environ.get("LONJA_URL", "").rstrip("/")
+_PUBLIC = urlsplit(PUBLIC_URL)
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *filter(None, [_PUBLIC.hostname])]
 if _PUBLIC.scheme == "https":
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     CSRF_TRUSTED_ORIGINS = [f"https://{_PUBLIC.netloc}"]
     SECURE_HSTS_SECONDS = 31_536_000
     ALLAUTH_TRUSTED_PROXY_COUNT = 1
+    ACCOUNT_DEFAULT_HTTP_PROTOCOL = "https"
 
 INSTALLED_APPS = [
     "portal",
     "portal.access",
     "clearing.core",
     "clearing.members",
+    "clearing.approvals",
     "clearing.contracts",
     "clearing.ledger",
     "clearing.trades",
     "clearing.collateral",
     "clearing.risk",
     "clearing.settlement",
+    "clearing.treasury",
+    "clearing.onboarding",
     "clearing.reports",
     "clearing.closing",
     "django.contrib.auth",
     "django.contrib.contenttypes",
+    "django.contrib.humanize",
     "django.contrib.messages",
     "django.contrib.postgres",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
     "django_htmx",
     "pgtrigger",
 ]
@@ -79,7 +94,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "portal.navigation.navigation",
             ],
-            "builtins": ["portal.templatetags.figures"],
+            "builtins": [f"portal.templatetags.{name}" for name in ("actions", "figures", "layout")],
         },
     }
 ]
@@ -110,11 +125,19 @@ if EMBEDDED_QUEUE:
     CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
     # A polling worker that has filled its prefetch sleeps for two seconds.
     CELERY_WORKER_PREFETCH_MULTIPLIER = 0
-CELERY_IMPORTS = ["clearing.closing.tasks"]
+CELERY_IMPORTS = ["clearing.closing.tasks", "portal.tasks"]
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 # An interval rather than a time of day: the task reads the clock, so a clock change cannot make it misfire.
-CELERY_BEAT_SCHEDULE = {"sweep": {"task": "closing.sweep", "schedule": 10, "options": {"expires": 30}}}
+CELERY_BEAT_SCHEDULE = {
+    " ".join([task, *args]): {"task": task, "args": args, "schedule": seconds, "options": {"expires": 3 * seconds}}
+    for task, args, seconds in (
+        ("closing.sweep", [], 10),
+        ("outbox.deliver", ["bank"], 5),
+        ("outbox.deliver", ["mail"], 5),
+        ("treasury.follow_up", [], 30),
+    )
+}
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 
 AUTH_USER_MODEL = "access.User"
@@ -130,8 +153,55 @@ ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_SESSION_REMEMBER = False
 ACCOUNT_LOGOUT_REDIRECT_URL = LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
-SESSION_COOKIE_AGE = 12 * 60 * 60
+ACCOUNT_ADAPTER = "portal.access.adapters.AccountAdapter"
+ACCOUNT_REAUTHENTICATION_METHODS = ["password", "mfa"]
+ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+PASSWORD_RESET_TIMEOUT = 2 * 60 * 60
+SESSION_COOKIE_AGE = 60 * whole_number("LONJA_SESSION_MINUTES", 12 * 60)
+SESSION_IDLE_SECONDS = 60 * whole_number("LONJA_IDLE_MINUTES", 30)
+
+MFA_ADAPTER = "portal.access.adapters.MFAAdapter"
+MFA_SUPPORTED_TYPES = ["totp", "webauthn", "recovery_codes"]
+MFA_PASSKEY_LOGIN_ENABLED = True
+MFA_WEBAUTHN_USER_VERIFICATION = "required"  # A passkey by itself must be two factors, not just a device.
+MFA_TOTP_ISSUER = HOUSE_NAME
+MFA_TOTP_TOLERANCE = 1
+
+_OIDC = urlsplit(os.environ.get("LONJA_OIDC_URL", ""))
+OIDC_ORIGIN = f"{_OIDC.scheme}://{_OIDC.netloc}" if _OIDC.netloc else ""
+if OIDC_ORIGIN:
+    INSTALLED_APPS.append("allauth.socialaccount.providers.openid_connect")
+    _PROVIDER = {
+        "provider_id": "sso",
+        "name": os.environ.get("LONJA_OIDC_NAME") or "single sign-on",
+        "client_id": os.environ.get("LONJA_OIDC_CLIENT_ID", ""),
+        "secret": os.environ.get("LONJA_OIDC_SECRET", ""),
+        "settings": {"server_url": _OIDC.geturl().rstrip("/"), "oauth_pkce_enabled": True},
+    }
+    SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [_PROVIDER]}}
+# The provider vouches for an address that the house has already invited. It creates no user.
+SOCIALACCOUNT_EMAIL_AUTHENTICATION = True
 CSRF_FAILURE_VIEW = "portal.pages.errors.expired_form"
+
+EMAIL_BACKEND = "portal.access.adapters.OutboxBackend"
+DEFAULT_FROM_EMAIL = os.environ.get("LONJA_MAIL_FROM") or f"lonja@{_PUBLIC.hostname or 'localhost'}"
+_SMTP = urlsplit(os.environ.get("LONJA_SMTP_URL", ""))
+_SMTP_PORTS = {"": 0, "smtp": 25, "smtp+tls": 587, "smtps": 465}
+if _SMTP.scheme not in _SMTP_PORTS or (_SMTP.geturl() and not _SMTP.hostname):
+    raise SystemExit("LONJA_SMTP_URL must start with smtp://, smtp+tls:// or smtps://.")
+EMAIL_HOST, EMAIL_PORT = _SMTP.hostname or "", _SMTP.port or _SMTP_PORTS[_SMTP.scheme]
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_SMTP.username or ""), unquote(_SMTP.password or "")
+EMAIL_USE_TLS, EMAIL_USE_SSL = _SMTP.scheme == "smtp+tls", _SMTP.scheme == "smtps"
+EMAIL_TIMEOUT = 10
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["portal.api.authentication.BearerToken"],
+    "DEFAULT_PERMISSION_CLASSES": ["portal.api.authentication.HasToken"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "EXCEPTION_HANDLER": "portal.api.errors.named_error",
+    "URL_FORMAT_OVERRIDE": None,
+}
 
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "Europe/Madrid"

@@ -8,15 +8,23 @@ from itertools import count
 
 import pytest
 
+from clearing.checks.queries import verify
 from clearing.closing.driver import close_day
+from clearing.core.queries import business_date
 from clearing.formats.exports import export
 from clearing.loading.operations import File, load_files
+from clearing.members.models import Account, Member
 from clearing.refusals import Refusal
 from clearing.reports.queries import named_document
-from clearing.settlement.models import Payment
-from clearing.settlement.operations import confirm_payment
+from clearing.settlement.queries import with_outstanding
+from clearing.treasury import movements
+from clearing.treasury.confirming import confirm_by_hand
+from clearing.treasury.holdings import Holdings
 
 MON, TUE, WED, THU, FRI = (f"2026-06-{day}" for day in range(15, 20))
+NOW = datetime(2026, 6, 15, 10, tzinfo=UTC)
+"""Before any payment of the test week falls due."""
+DONE = {"now": NOW, "actor": "test"}
 LEI = "000000SAMPLE00000167"
 
 # G and H are general clearing members, I an individual one. G clears for N.
@@ -66,7 +74,14 @@ PRICES = {
     **{"IDX": 19000, "JUN": 19000, "SEP": 19000, "DEC": 19030, "MAR": 19130, "CALL": "750,20"},
     **{"ABC": 20, "FABC": 20, "TINY": 20, "PUT": "1.6,30", "FCOIN": 60000},
 }
-_trade_numbers = count(1)
+# BOND has exactly three years left on Monday. OWN is issued by H, which is in no group.
+SECURITIES = """code,isin,name,kind,maturity,issuer_group,limit
+    BOND,XS0SAMPLE015,Sample bond,bond,2029-06-15,,2000000
+    OWN,XS0SAMPLE023,Sample paper,bond,2026-06-17,H,
+    ABC,XS0SAMPLE031,Sample share,share,,,"""
+IBAN, OTHER_IBAN, HOUSE_IBAN = "GB46SMPL00000000000009", "GB68SMPL00000000000001", "GB95SMPL00000000000000"
+PDF = b"%PDF-1.4 sample"
+_numbers = count(1)
 
 
 def text(table):
@@ -82,13 +97,29 @@ def prices(day, **changes):
 
 def trades(day, *deals):
     """Each deal is "contract,buyer,seller,quantity,price"."""
-    rows = (f"T{next(_trade_numbers)},{day},{deal}" for deal in deals)
+    rows = (f"T{next(_numbers)},{day},{deal}" for deal in deals)
     return "\n".join(["id,date,contract,buyer,seller,quantity,price", *rows])
 
 
 def deposit(day, member, account, amount, *, asset="EUR"):
     header = "id,date,member,purpose,asset,quantity,account"
     return f"{header}\nK-{day}-{account},{day},{member},margin,{asset},{amount},{account}"
+
+
+def fund(member, purpose, amount, segment="derivatives", day=MON):
+    header = "id,date,member,purpose,asset,quantity,segment"
+    return f"{header}\nF{next(_numbers)},{day},{member},{purpose},EUR,{amount},{segment}"
+
+
+def firm(code):
+    return Member.objects.get(code=code)
+
+
+def refused(operation, *arguments, **options):
+    """The refusal's name, then its words."""
+    with pytest.raises(Refusal) as caught:
+        operation(*arguments, **options)
+    return f"{caught.value.name}: {caught.value}"
 
 
 def read_csv(content):
@@ -123,9 +154,32 @@ class House:
         self.open_day(day, *deals, **price_changes)
         return self.close(day)
 
-    def pay(self, day, member, currency="EUR"):
-        payment = Payment.objects.get(date=day, clearing_member__code=member, currency=currency)
-        return confirm_payment(payment=payment, bank_reference="REF", actor="test")
+    def payment(self, day, member, currency="EUR"):
+        return with_outstanding().get(date=day, member__code=member, currency=currency, kind="daily")
+
+    def pay(self, day, member, currency="EUR", **options):
+        self.confirm(self.payment(day, member, currency), **options)
+
+    def confirm(self, payment, amount=None, reversal=False, bank_reference="REF"):
+        size = abs(payment.amount) if amount is None else Decimal(amount)
+        confirm_by_hand(payment=payment, amount=size, bank_reference=bank_reference, reversal=reversal, **DONE)
+
+    def move(self, operation, place, quantity, asset="EUR", *, by=None, now=NOW, **more):
+        """`place` is an account, or "member purpose segment" for a fund. Returns the latest movement."""
+        holder, *fund = place.split()
+        pool = fund or Account.objects.get(code=place)
+        arguments = {"member": firm(by or holder[0]), "place": pool, "asset": asset, "quantity": Decimal(quantity)}
+        getattr(movements, operation)(**arguments, **more, now=now, actor="test")
+        return movements.Movement.objects.latest("pk")
+
+    def balance(self, code, currency="EUR"):
+        account = Account.objects.get(code=code)
+        holdings = Holdings(account.tenures.get().clearing_member, business_date(NOW))
+        found = [b for (pool, c), b in holdings.balances.items() if (pool.account_id, c) == (account.pk, currency)]
+        return found[0] if found else None
+
+    def faults(self):
+        return [fault for finding in verify() for fault in finding.faults]
 
     def document(self, name, day, member=None):
         now = datetime(2026, 6, 16, 8, tzinfo=UTC)

@@ -1,6 +1,7 @@
 """Running the real commands, each in its own process."""
 
 import os
+import re
 import subprocess
 import sys
 import time
@@ -51,6 +52,14 @@ class Lonja:
             process = subprocess.Popen(command, env=self.environment, cwd=ROOT, stdout=output, stderr=output)
         process.log = log
         self.started.append(process)
+        return process
+
+    def serve(self, command):
+        """Start `serve` or `demo` on a free port, and wait for it. Its address is at `url` on the process."""
+        process = self.start(command, "--port", 0)
+        wait_for(lambda: "Lonja is at" in process.log.read_text() or process.poll() is not None, "the portal", 300)
+        assert process.poll() is None, process.log.read_text()
+        process.url = re.search(r"http://\S+", process.log.read_text())[0]
         return process
 
     def load(self, **tables):

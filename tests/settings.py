@@ -1,12 +1,12 @@
-"""The real settings, on a throwaway house. Whatever database or broker the environment names is left alone."""
+"""The real settings, on a throwaway house. No database, broker or mail server of the environment is used."""
 
 import atexit
 import os
 import shutil
 import tempfile
 
-for _name in ("DATABASE_URL", "CELERY_BROKER_URL", "LONJA_URL"):
-    os.environ.pop(_name, None)
+for _name in [name for name in os.environ if name.startswith(("DATABASE_URL", "CELERY_BROKER_URL", "LONJA_"))]:
+    del os.environ[_name]
 os.environ["LONJA_HOME"] = tempfile.mkdtemp(prefix="lonja-test-")
 atexit.register(shutil.rmtree, os.environ["LONJA_HOME"], ignore_errors=True)
 

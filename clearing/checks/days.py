@@ -91,7 +91,7 @@ def margin_follows_from_positions(day: ClearingDay) -> Iterator[str]:
         yield "the scenario arrays are missing"
         return
     due: dict[tuple[int, str], Decimal] = {}
-    for clearer in clearing_members():
+    for clearer in clearing_members(day.date):
         due |= account_margins(scan_classes(day=day.date, clearer_id=clearer.pk))
     for margin in AccountMargin.objects.filter(date=day.date).select_related("account"):
         if (amount := due.pop((margin.account_id, margin.currency), 0)) != margin.initial_margin:
@@ -107,11 +107,33 @@ def calls_follow_from_margin_and_ledger(day: ClearingDay) -> Iterator[str]:
             SELECT account_id, currency, sum(amount) FILTER (WHERE book = 'margin') AS held,
                    sum(amount) FILTER (WHERE book = 'called') AS called
             FROM ledger_posting WHERE book IN ('called', 'margin') AND date <= %(day)s GROUP BY 1, 2
-        ) ledger USING (account_id, currency) JOIN members_account a ON a.id = account_id
-        WHERE coalesce(collateral, 0) <> coalesce(held, 0)
-           OR coalesce(already_called + call, 0) <> coalesce(called, 0)
+        ) ledger USING (account_id, currency) FULL JOIN (
+            SELECT account_id, currency, sum(value) AS pledged
+            FROM collateral_pledgevalue WHERE date = %(day)s GROUP BY 1, 2
+        ) securities USING (account_id, currency) LEFT JOIN (
+            SELECT account_id, currency, margin_return FROM settlement_accountsettlement WHERE date = %(day)s
+        ) returns USING (account_id, currency) JOIN members_account a ON a.id = account_id
+        WHERE coalesce(collateral, 0) <> coalesce(held, 0) + coalesce(pledged, 0)
+           OR coalesce(already_called + call, 0) - coalesce(margin_return, 0) <> coalesce(called, 0)
+           OR margin_return > greatest(collateral - initial_margin, 0)
            OR call <> greatest(initial_margin - collateral - already_called, 0) ORDER BY 1, 2"""
     return _found(query, day, "the {1} collateral or call of {0} does not match the ledger")
+
+
+def securities_are_valued_as_held(day: ClearingDay) -> Iterator[str]:
+    query = """
+        SELECT DISTINCT m.code, s.code FROM (
+            SELECT member_id, segment_id, purpose, account_id, security_id, quantity, false AS misvalued
+            FROM collateral_pledge WHERE date <= %(day)s
+            UNION ALL SELECT member_id, segment_id, purpose, account_id, security_id, -quantity,
+                value <> coalesce(round(
+                    quantity * p.price * (100 - haircut) * CASE kind WHEN 'bond' THEN 0.0001 ELSE 0.01 END, 2), 0)
+            FROM collateral_pledgevalue v JOIN contracts_security s ON s.id = security_id
+            LEFT JOIN contracts_price p ON (p.date, p.code) = (v.date, s.code) WHERE v.date = %(day)s
+        ) holdings JOIN members_member m ON m.id = member_id JOIN contracts_security s ON s.id = security_id
+        GROUP BY m.code, s.code, segment_id, purpose, account_id
+        HAVING sum(quantity) <> 0 OR bool_or(misvalued) ORDER BY 1, 2"""
+    return _found(query, day, "what {} has posted of {} was not valued as it was held")
 
 
 def payments_add_up(day: ClearingDay) -> Iterator[str]:
@@ -122,13 +144,13 @@ def payments_add_up(day: ClearingDay) -> Iterator[str]:
             UNION ALL SELECT account_id, currency, kind, -amount FROM settlement_accountsettlement,
                 LATERAL (VALUES {", ".join(f"('{part}', {part})" for part in PARTS)}) parts (kind, amount)
                 WHERE date = %(day)s
-        ) amounts JOIN members_account a ON a.id = account_id
+        ) amounts JOIN members_account a ON a.id = account_id WHERE kind <> 'margin_return'
         GROUP BY code, currency, kind HAVING sum(amount) <> 0 ORDER BY 1, 2"""
     yield from _found(by_account, day, "the {1} settlement of {0} is not its cash flows and call")
     by_member = """
         SELECT code, currency FROM (
-            SELECT clearing_member_id AS id, currency, amount AS paid, 0 AS due, 0 AS posted
-            FROM settlement_payment WHERE date = %(day)s
+            SELECT member_id AS id, currency, amount AS paid, 0 AS due, 0 AS posted
+            FROM settlement_payment WHERE date = %(day)s AND kind = 'daily'
             UNION ALL SELECT clearing_member_id, currency, 0, net, 0
             FROM settlement_accountsettlement WHERE date = %(day)s
             UNION ALL SELECT member_id, currency, 0, 0, amount

@@ -11,6 +11,8 @@ from clearing.core.queries import closed_days
 OF_THE_HOUSE: dict[str, Callable[[], Iterator[str]]] = {
     "Every ledger entry balances": house.entries_balance,
     "Every deposit is where it belongs": house.deposits_are_where_they_belong,
+    "Each account and fund holds what was paid into it": house.pools_hold_what_was_paid_in,
+    "Every payment is sent once, and paid at most once": house.payments_are_sent_and_paid_once,
     "The ledger owes what is unpaid": house.what_is_owed_is_what_is_unpaid,
     "No business day is skipped": house.no_day_is_skipped,
     "The database's guards are on": house.guards_are_on,
@@ -20,6 +22,7 @@ OF_EACH_DAY: dict[str, Callable[[ClearingDay], Iterator[str]]] = {
     "Positions follow from trades": days.positions_follow_from_trades,
     "Cash flows follow from trades and prices": days.cash_follows_from_trades_and_prices,
     "Margin follows from positions": days.margin_follows_from_positions,
+    "Securities are valued as they were held": days.securities_are_valued_as_held,
     "Calls follow from margin and collateral": days.calls_follow_from_margin_and_ledger,
     "Payments are the sum of their parts": days.payments_add_up,
     "The house keeps only fees and rounding": days.house_keeps_only_fees_and_rounding,

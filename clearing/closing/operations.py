@@ -39,7 +39,7 @@ def start_close(*, day: date, actor: str) -> Run:
     Step.objects.bulk_create(
         Step(run=run, stage=stage, rank=rank, member=member)
         for rank, (stage, plan) in enumerate(PLANS.items())
-        for member in plan.shards()
+        for member in plan.shards(day)
     )
     audit.record(actor=actor, action="start close", subject=day)
     return run

@@ -10,6 +10,7 @@ from clearing.contracts.models import Price
 from clearing.core.queries import calendar, last_closed_day
 from clearing.refusals import Problem, Refusal
 from clearing.risk.market_data import MarketData
+from clearing.risk.pledges import unpriced_pledges
 from clearing.trades.models import Trade
 from clearing.trades.queries import days_awaiting_close
 
@@ -36,8 +37,8 @@ def obstacle(day: date) -> Refusal | None:
     if (waiting := days_awaiting_close()) and waiting[0] < day:
         return Refusal("out_of_order", f"{waiting[0]} has trades that are not cleared. Close that day first.")
 
-    data = MarketData(day=day, previous=last)
-    if gaps := data.gaps():
+    data = MarketData.of_close(day=day, previous=last)
+    if gaps := data.gaps() + unpriced_pledges(day):
         return Refusal("missing_prices", f"{day} cannot close until these are loaded. Nothing was posted.", gaps)
     if expiring := [contract for contract in data.contracts if contract.expiry and contract.expiry <= day]:
         message = f"{day} cannot close: contracts that are held or traded expire, and Lonja settles no expiry."

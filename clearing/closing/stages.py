@@ -8,30 +8,34 @@ from typing import Any
 from django.db.models.functions import Now
 
 from clearing.closing.models import Stage
+from clearing.collateral.models import PledgeValue
 from clearing.contracts.models import Mark
 from clearing.core import sql
 from clearing.core.models import ClearingDay
 from clearing.ledger.models import Posting
 from clearing.members.models import Member
-from clearing.members.queries import clearing_members
+from clearing.members.queries import clearing_members, members_on
 from clearing.refusals import Problem, Refusal
 from clearing.reports.operations import issue_statement
 from clearing.risk.market_data import MarketData
 from clearing.risk.models import AccountMargin, ClassMargin, ScenarioArrays
+from clearing.risk.pledges import store_pledge_values
 from clearing.settlement.flows import unbalanced_contracts, work_out_flows
 from clearing.settlement.models import AccountSettlement, CashFlow
 from clearing.settlement.operations import instruct_payments, post_rounding
 from clearing.trades.models import Position
 from clearing.trades.positions import roll_positions
 from clearing.trades.queries import unbooked_quantity, unmatched_contracts
+from clearing.treasury.orders import send_days_payments
 
-_WORKING = (ClassMargin, AccountMargin, CashFlow, Position, Mark)
+_WORKING = (ClassMargin, AccountMargin, CashFlow, Position, Mark, PledgeValue)
 
 
 def _value(day: ClearingDay, _: None) -> None:
     from clearing.risk.valuation import value_day  # Loads the kernels.
 
-    value_day(MarketData(day=day.date, previous=day.previous))
+    value_day(MarketData.of_close(day=day.date, previous=day.previous))
+    store_pledge_values(day.date)
 
 
 def _roll(day: ClearingDay, clearer: Member) -> None:
@@ -59,6 +63,7 @@ def _check_balance(day: ClearingDay, _: None) -> None:
 
 def _seal(day: ClearingDay, _: None) -> None:
     post_rounding(day.date)
+    send_days_payments(day.date)
     sql.analyse(AccountSettlement, Posting)
     ClearingDay.objects.filter(pk=day.pk).update(closed_at=Now())
 
@@ -66,7 +71,7 @@ def _seal(day: ClearingDay, _: None) -> None:
 @dataclass(frozen=True)
 class Plan:
     work: Callable[[ClearingDay, Any], None]
-    shards: Callable[[], Iterable[Member | None]] = lambda: [None]
+    shards: Callable[[date], Iterable[Member | None]] = lambda day: [None]
     posts: bool = False
     """Once such a step is done, the close can only go forward."""
 
@@ -81,7 +86,7 @@ PLANS = {
     ),
     Stage.STATEMENTS: Plan(
         lambda day, member: issue_statement(day=day.date, member=member),
-        lambda: Member.objects.order_by("code"),
+        members_on,
         posts=True,
     ),
     Stage.SEAL: Plan(_seal, posts=True),

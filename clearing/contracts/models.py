@@ -3,6 +3,7 @@ from django.db.models import Q
 
 from clearing.core import fields, guards
 from clearing.core.models import Dated, Segment
+from clearing.rules.collateral import SecurityKind
 from clearing.rules.families import OPTIONS, Family, Right, Settlement, Style
 from clearing.rules.terms import Term
 
@@ -127,3 +128,29 @@ class Dividend(models.Model):
 
     class Meta:
         constraints = [fields.unique("dividend_once", "underlying", "ex_date")]
+
+
+class Security(models.Model):
+    """A bond or share that may serve as collateral. Its price is loaded under its code."""
+
+    code = fields.code(unique=True)
+    isin = models.CharField(max_length=12, unique=True)
+    name = models.CharField(max_length=200)
+    kind = fields.term(SecurityKind)
+    currency = fields.currency()
+    maturity = models.DateField(null=True)
+    underlying = models.ForeignKey(Underlying, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        constraints = [
+            fields.unique_code("security_code_any_case"),
+            fields.check(
+                "bonds_mature_and_shares_have_an_underlying",
+                Q(kind=SecurityKind.BOND.value, maturity__isnull=False, underlying=None)
+                | Q(kind=SecurityKind.SHARE.value, maturity=None, underlying__isnull=False),
+            ),
+        ]
+        triggers = [guards.never_deleted()]
+
+    def __str__(self) -> str:
+        return self.code

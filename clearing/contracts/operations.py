@@ -3,19 +3,21 @@
 from types import SimpleNamespace
 from typing import Any
 
-from stdnum import isin
+import polars as pl
 
-from clearing.contracts.models import Contract, Dividend, Rate, Terms, Underlying
+from clearing.contracts.models import Contract, Dividend, Rate, Security, Terms, Underlying
 from clearing.core import audit, sql
 from clearing.core.queries import calendar, first_open_date
 from clearing.core.storing import Directory, Tally, differences, refuse_change, store, store_dated
 from clearing.formats.sheets import Row, Sheet
 from clearing.rules.families import FAMILIES, Family, Shape, terms_fault
+from clearing.rules.identifiers import compact, identifier_fault
 
 
 def list_underlyings(sheet: Sheet, *, actor: str) -> Directory[Underlying]:
     underlyings = Directory(Underlying.objects.all())
     contracts = Directory(Contract.objects.all())
+    _refuse_bond_codes(sheet)
     rows = []
     for row in sheet.rows():
         known = underlyings.get(row.code) or underlyings.add(Underlying(code=row.code, currency=row.currency))
@@ -36,6 +38,7 @@ def load_contracts(sheet: Sheet, *, actor: str) -> Tally:
         for terms in first_terms.select_related("contract__underlying", "contract__future")
     }
     since, tally, added = first_open_date(), Tally(), []
+    _refuse_bond_codes(sheet)
     # Futures first, so that an option may stand above its future in the file.
     for row in sorted(sheet.rows(), key=lambda row: bool(row.future)):
         underlying = underlyings.find(sheet, row, "underlying")
@@ -66,6 +69,12 @@ def load_contracts(sheet: Sheet, *, actor: str) -> Tally:
     return tally
 
 
+def _refuse_bond_codes(sheet: Sheet) -> None:
+    bonds = [code.upper() for code in Security.objects.filter(underlying=None).values_list("code", flat=True)]
+    reason = pl.format("{} is a bond's code, and a price could mean either", "code")
+    sheet.fault_where(pl.col("code").str.to_uppercase().is_in(bonds), "code", reason)
+
+
 def _is_own_underlying(contract: Contract) -> bool:
     """A share may go by its underlying's code: one price then serves both."""
     return FAMILIES[contract.family].shape == Shape.SECURITY and contract.code == contract.underlying.code
@@ -85,8 +94,8 @@ def _contract(sheet: Sheet, row: Row, underlying: Underlying, listed: dict[str, 
             sheet.fault(row, "future", f"{row.future} is no listed index future on {underlying}")
         elif future.expiry < row.expiry:
             sheet.fault(row, "future", f"{future} expires before the option does")
-    if row.isin and not isin.is_valid(row.isin):
-        sheet.fault(row, "isin", f"{row.isin} is not an ISIN: its form or check digit is wrong")
+    if row.isin and (fault := identifier_fault("ISIN", row.isin)):
+        sheet.fault(row, "isin", fault)
     return Contract(
         code=row.code,
         family=row.family,
@@ -97,7 +106,7 @@ def _contract(sheet: Sheet, row: Row, underlying: Underlying, listed: dict[str, 
         right=row.right,
         style=row.style,
         future=future,
-        isin=row.isin and isin.compact(row.isin),
+        isin=row.isin and compact("ISIN", row.isin),
     )
 
 

@@ -14,6 +14,8 @@ _CODES = """
     SELECT code, family FROM contracts_contract
     UNION ALL
     SELECT code, 'underlying' FROM contracts_underlying WHERE code NOT IN (SELECT code FROM contracts_contract)
+    UNION ALL
+    SELECT code, kind FROM contracts_security WHERE kind = 'bond'
 """
 _STORED = "SELECT date, code, price, volatility, 1 FROM contracts_price WHERE date = ANY(%(days)s::date[])"
 _MAY_BE_WORTHLESS = [*OPTIONS, *map(str, (Family.DIVIDEND_FUTURE, Family.RIGHT, Family.WARRANT))]
@@ -62,7 +64,7 @@ def _resolve_codes(sheet: Sheet) -> None:
     family, price, volatility = pl.col("family"), pl.col("price"), pl.col("volatility")
     option = family.is_in(OPTIONS)
     for where, column, reason in (
-        (family.is_null(), "code", "{} is no known contract or underlying"),
+        (family.is_null(), "code", "{} is no known contract, underlying or bond"),
         (~option & price.is_null(), "price", "{} has no price"),
         (option & price.is_null() & volatility.is_null(), "price", "{} has neither price nor volatility"),
         (~option & volatility.is_not_null(), "volatility", "{} is not an option, so it has no volatility"),

@@ -34,7 +34,7 @@ def append_only() -> pgtrigger.Trigger:
 
 
 def never_deleted() -> pgtrigger.Trigger:
-    """For the tables that `bulk_key` columns point at."""
+    """For records that change but must stay, and for the tables that `bulk_key` columns point at."""
     return _forbid("never_deleted", pgtrigger.Delete | pgtrigger.Truncate)
 
 

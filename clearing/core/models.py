@@ -104,4 +104,49 @@ class AuditEvent(models.Model):
     detail = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
 
     class Meta:
+        indexes = [models.Index(name="audit_by_action", fields=["action"])]
         triggers = [guards.append_only()]
+
+
+class AttachmentManager(models.Manager["Attachment"]):
+    def get_queryset(self) -> models.QuerySet["Attachment"]:
+        return super().get_queryset().defer("content")
+
+
+class Attachment(models.Model):
+    name = models.CharField(max_length=200)
+    sha256 = models.CharField(max_length=64)
+    size = models.PositiveIntegerField()
+    content = models.BinaryField()
+
+    objects = AttachmentManager()
+
+    class Meta:
+        base_manager_name = "objects"
+        constraints = [fields.unique("attachment_once", "sha256", "name")]
+        triggers = [guards.append_only()]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Channel(Term):
+    BANK = "bank"
+    MAIL = "mail"
+
+
+class Outgoing(models.Model):
+    channel = fields.term(Channel)
+    name = models.CharField(max_length=200, unique=True)
+    recipient = models.CharField(max_length=300, blank=True)
+    subject = models.TextField(blank=True)
+    body = models.TextField()
+    created_at = models.DateTimeField(db_default=Now())
+    delivered_at = models.DateTimeField(null=True)
+    failures = models.PositiveIntegerField(default=0)
+    retry_at = models.DateTimeField(null=True)
+    error = models.TextField(blank=True)
+
+    class Meta:
+        indexes = [models.Index(name="outgoing_undelivered", fields=["id"], condition=models.Q(delivered_at=None))]
+        triggers = [guards.never_deleted()]

@@ -6,6 +6,7 @@ from django.db.models import Max, QuerySet
 from clearing.core.models import ALWAYS, ClearingDay, DayStatus, Holiday, Parameter
 from clearing.refusals import Refusal
 from clearing.rules.calendar import DAY, MADRID, Calendar, CalendarCode, payment_day
+from clearing.rules.membership import SegmentCode
 from clearing.rules.parameters import SETTINGS
 
 
@@ -44,16 +45,30 @@ def current_business_day(today: date) -> date:
     return calendar().after(max(today, first_open_date()) - DAY)
 
 
+def business_date(now: datetime) -> date:
+    """The day whose close will be the first to count what is done now."""
+    first_open = first_open_date()
+    return current_business_day(now.astimezone(MADRID).date() if first_open == ALWAYS else first_open)
+
+
+def require_no_close_running() -> None:
+    if day := ClearingDay.objects.filter(closed_at=None).first():
+        raise Refusal("close_in_progress", f"The close of {day.date} is under way. Try again when it has ended.")
+
+
 def parameters(day: date, segment: str | None = None) -> dict[str, Decimal]:
     """Every setting on `day`: the segment's own value, else the house's, else the default."""
-    values = {name: Decimal(setting.default) for name, setting in SETTINGS.items()}
+    return parameters_by_segment(day)[segment]
+
+
+def parameters_by_segment(day: date) -> dict[str | None, dict[str, Decimal]]:
     stored = list(Parameter.objects.in_force(day))
-    for level in (None, segment):
-        values |= {p.name: p.value for p in stored if p.segment_id == level}
-    return values
+    house = {name: Decimal(setting.default) for name, setting in SETTINGS.items()}
+    house |= {p.name: p.value for p in stored if p.segment_id is None}
+    return {level: house | {p.name: p.value for p in stored if p.segment_id == level} for level in (None, *SegmentCode)}
 
 
-def payment_deadline(day: date) -> datetime:
-    """When the payments of the close of `day` fall due."""
+def payment_deadline(day: date, hour: str = "payment_hour") -> datetime:
+    """When the payments of the close of `day` fall due, at the parameter that `hour` names."""
     due = payment_day(day, trading=calendar(), payments=calendar(CalendarCode.XECB))
-    return datetime.combine(due, time(int(parameters(day)["payment_hour"])), MADRID)
+    return datetime.combine(due, time(int(parameters(day)[hour])), MADRID)

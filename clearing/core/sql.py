@@ -1,13 +1,15 @@
 """Set-based access to PostgreSQL, for work that must not run a query per row."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from functools import wraps
+from typing import Any, TypeVar, cast
 
-from django.db import connection
+from django.db import connection, transaction
 from django.db.models import Model
 
 Parameters = Mapping[str, Any]
+F = TypeVar("F", bound=Callable[..., Any])
 
 
 def execute(statement: str, parameters: Parameters | None = None) -> None:
@@ -47,3 +49,15 @@ def lock_books() -> None:
     if not connection.in_atomic_block:
         raise RuntimeError("The books can only be locked inside a transaction.")
     execute("SELECT pg_advisory_xact_lock(hashtext('lonja.books'))")
+
+
+def with_books_locked(operation: F) -> F:
+    """Run an operation as one transaction, after any other that checks and then changes the books."""
+
+    @wraps(operation)
+    def locked(*args: Any, **kwargs: Any) -> Any:
+        with transaction.atomic():
+            lock_books()
+            return operation(*args, **kwargs)
+
+    return cast(F, locked)

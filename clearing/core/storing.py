@@ -24,6 +24,9 @@ class Tally:
     changed: int = 0
     skipped: int = 0
 
+    def __str__(self) -> str:
+        return f"{self.added} added, {self.changed} changed, {self.skipped} skipped"
+
 
 def closed_reason(day: date) -> str:
     return f"{day} is a closed day, or lies before one"

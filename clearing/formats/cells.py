@@ -25,7 +25,7 @@ HeaderScore = Callable[[Sequence[str]], int]
 
 
 class Unreadable(Exception):
-    """The bytes are not a table."""
+    """The bytes are not what they should be; the message says why."""
 
 
 @dataclass(frozen=True)

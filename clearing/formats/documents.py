@@ -62,7 +62,13 @@ def show_amount(amount: Decimal) -> str:
     return f"{to_cents(amount):,.2f}".replace("-", "−") if amount == to_cents(amount) else show(amount)
 
 
+def show_money(amount: Decimal, currency: str) -> str:
+    return f"{show_amount(amount)} {currency}"
+
+
 def show(value: object) -> str:
+    if isinstance(value, Term):
+        return value.label
     if isinstance(value, datetime):
         local = value.astimezone(MADRID)
         return f"{show(local.date())}, {local:%H:%M}"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from types import SimpleNamespace
+from typing import Self
 
 import polars as pl
 
@@ -25,6 +26,11 @@ class Sheet:
     """Columns that the file has and its kind does not."""
     problems: list[Problem] = field(default_factory=list)
     problem_count: int = 0
+
+    @classmethod
+    def of(cls, **cells: object) -> Self:
+        """One row, as typed into a form, so that a form meets the same checks as a file."""
+        return cls("", pl.DataFrame([{"row": None, **{k: None if v == "" else v for k, v in cells.items()}}]))
 
     def rows(self) -> Iterator[Row]:
         return (Row(**values) for values in self.frame.iter_rows(named=True))

@@ -14,7 +14,7 @@ class Book(Term):
 
     # A member's books.
     SETTLEMENT = "settlement"  # Owed to or by it, until the day's payment is made.
-    CALLED = "called", "Margin called"  # Becomes collateral when paid.
+    CALLED = "called", "Margin called"  # Becomes collateral when paid. Excess on its way back is negative here.
     MARGIN = "margin", "Margin collateral"
     DEFAULT_FUND = "default_fund"
     INDIVIDUAL_FUND = "individual_fund"

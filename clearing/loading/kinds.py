@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from clearing.collateral.models import Purpose
+from clearing.approvals.models import Duty
+from clearing.collateral.eligibility import Answer, load_securities
 from clearing.collateral.operations import load_deposits
 from clearing.contracts.models import Contract
 from clearing.contracts.operations import load_contracts, load_dividends, load_rates
@@ -14,9 +15,12 @@ from clearing.core.storing import Tally
 from clearing.formats.columns import Choice, Code, Column, Currency, Day, Number, TimeOfDay
 from clearing.formats.sheets import Sheet
 from clearing.members.accounts import load_accounts
+from clearing.members.bank_accounts import load_bank_accounts
 from clearing.members.operations import load_members, load_memberships
 from clearing.risk.operations import load_offsets, load_scenarios, load_underlyings
+from clearing.rules.admission import Route
 from clearing.rules.calendar import CalendarCode
+from clearing.rules.collateral import Purpose, SecurityKind
 from clearing.rules.families import Family, Right, Settlement, Style
 from clearing.rules.margin import IntervalType
 from clearing.rules.membership import AccountType, MemberType, Registration, SegmentCode
@@ -30,6 +34,8 @@ class Kind:
     name: str
     load: Callable[..., Tally]
     columns: Sequence[Column]
+    duty: Duty | None = None
+    """Who must approve it when it comes through the portal. The market's own facts need nobody."""
 
 
 def _load_holidays(sheet: Sheet, *, actor: str) -> Tally:
@@ -52,11 +58,13 @@ _ALL = (
             Choice("calendar", CalendarCode, optional=True),
             Choice("status", DayStatus, optional=True),
         ),
+        Duty.RISK,
     ),
     Kind(
         "parameters",
         load_parameters,
         (Code("name"), Number("value", digits=13), _DATE, Choice("segment", SegmentCode, optional=True)),
+        Duty.RISK,
     ),
     Kind(
         "members",
@@ -67,12 +75,28 @@ _ALL = (
             Code("lei"),
             Number("equity", places=2, digits=15, sign="any"),
             Code("group", optional=True),
+            Code("bic", optional=True),
+            Day("equity_date", optional=True),
         ),
+        Duty.MEMBERSHIP,
     ),
     Kind(
         "memberships",
         load_memberships,
         (Code("member"), _SEGMENT, Choice("type", MemberType), Code("clearing_member", optional=True)),
+        Duty.MEMBERSHIP,
+    ),
+    Kind(
+        "banks",
+        load_bank_accounts,
+        (
+            Currency("currency"),
+            Code("bic"),
+            Code("iban"),
+            Code("member", optional=True),
+            Choice("route", Route, optional=True),
+        ),
+        Duty.MEMBERSHIP,
     ),
     Kind(
         "accounts",
@@ -102,6 +126,7 @@ _ALL = (
             Number("daily_volume", digits=13, sign="positive", optional=True),
             _FROM_DATE,
         ),
+        Duty.RISK,
     ),
     Kind(
         "contracts",
@@ -121,6 +146,23 @@ _ALL = (
         ),
     ),
     Kind(
+        "securities",
+        load_securities,
+        (
+            Code("code"),
+            Code("isin"),
+            Column("name"),
+            Choice("kind", SecurityKind),
+            Day("maturity", optional=True),
+            Currency("currency", optional=True),
+            Code("issuer_group", optional=True),
+            Number("limit", places=2, digits=15, optional=True),
+            Choice("eligible", Answer, optional=True),
+            _FROM_DATE,
+        ),
+        Duty.RISK,
+    ),
+    Kind(
         "offsets",
         load_offsets,
         (
@@ -132,6 +174,7 @@ _ALL = (
             Number("credit", percent=True),
             _FROM_DATE,
         ),
+        Duty.RISK,
     ),
     Kind(
         "scenarios",
@@ -143,9 +186,20 @@ _ALL = (
             Number("vol_move", sign="any", percent=True),
             _FROM_DATE,
         ),
+        Duty.RISK,
     ),
-    Kind("rates", load_rates, (_DATE, Currency("currency"), Number("rate", digits=2, sign="any", percent=True))),
-    Kind("dividends", load_dividends, (Code("underlying"), Day("ex_date"), Number("amount"))),
+    Kind(
+        "rates",
+        load_rates,
+        (_DATE, Currency("currency"), Number("rate", digits=2, sign="any", percent=True)),
+        Duty.RISK,
+    ),
+    Kind(
+        "dividends",
+        load_dividends,
+        (Code("underlying"), Day("ex_date"), Number("amount")),
+        Duty.RISK,
+    ),
     Kind(
         "fees",
         load_fees,
@@ -155,6 +209,7 @@ _ALL = (
             Number("per_contract", digits=6),
             Number("percent", digits=2, percent=True, optional=True),
         ),
+        Duty.OPERATIONS,
     ),
     Kind(
         "prices",
@@ -193,6 +248,7 @@ _ALL = (
             Code("account", optional=True),
             Choice("segment", SegmentCode, optional=True),
         ),
+        Duty.OPERATIONS,
     ),
 )
 

@@ -4,25 +4,34 @@ import hashlib
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path, PurePath
 
 from django.db import transaction
+from django.utils import timezone
 
 from clearing.core import audit, sql
+from clearing.core.attachments import attach
 from clearing.core.storing import Tally
+from clearing.formats.camt import read_bookings
 from clearing.formats.columns import Conventions
 from clearing.formats.sheets import refuse_faults
 from clearing.formats.tables import read_table
 from clearing.loading.kinds import KINDS, Kind
 from clearing.refusals import Refusal
+from clearing.treasury.statements import load_statement
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls")
+SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".xml")
 
 
 @dataclass(frozen=True)
 class File:
     name: str
     content: bytes
+
+    @property
+    def short_name(self) -> str:
+        return PurePath(self.name).name
 
 
 @dataclass(frozen=True)
@@ -34,33 +43,38 @@ class Loaded:
 
 
 def read_paths(paths: Sequence[Path]) -> list[File]:
-    """The files named, and the tables directly inside the folders named."""
+    """The files named, and those directly inside the folders named."""
     files = []
     try:
         for path in paths:
-            found = sorted(filter(_is_table, path.iterdir())) if path.is_dir() else [path]
+            found = sorted(filter(_is_input, path.iterdir())) if path.is_dir() else [path]
             if not found:
-                raise Refusal("no_files", f"{path} holds no CSV, TSV or XLSX file.")
+                raise Refusal("no_files", f"{path} holds no CSV, TSV, XLSX or XML file.")
             files += [File(str(each), each.read_bytes()) for each in found]
     except OSError as error:
         raise Refusal("unreadable_file", f"{error.filename} cannot be read: {error.strerror}.") from error
     return files
 
 
-def _is_table(path: Path) -> bool:
+def _is_input(path: Path) -> bool:
     # Systems and Excel leave hidden and lock files beside the real ones.
     if not path.is_file() or path.name.startswith((".", "~$")):
         return False
-    return path.suffix.lower() in TABLE_SUFFIXES or (path.suffix.lower() == ".txt" and bool(_kinds_in(path.name)))
+    return path.suffix.lower() in SUFFIXES or (path.suffix.lower() == ".txt" and bool(_kinds_in(path.name)))
 
 
 def _kinds_in(name: str) -> set[str]:
     return KINDS.keys() & re.findall("[a-z]+", PurePath(name).stem.lower())
 
 
-def kind_of(name: str) -> Kind:
-    """The kind that a file's name holds as a word: `Trades 15 June.xlsx` holds trades."""
-    kinds = _kinds_in(name)
+def is_statement(file: File) -> bool:
+    """The bank's, in XML. Gateways give such files all manner of names."""
+    return file.name.lower().endswith(".xml") or file.content[:200].lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<?xml")
+
+
+def kind_of(name: str, stated: str | None = None) -> Kind:
+    """The kind stated, or else the one that a file's name holds as a word: `Trades 15 June.xlsx` holds trades."""
+    kinds = {stated} if stated else _kinds_in(name)
     if len(kinds) != 1:
         message = f"The name of {name} does not tell its kind. Rename it, or state one of {', '.join(KINDS)}."
         raise Refusal("unknown_kind", message)
@@ -74,25 +88,37 @@ def load_files(
     kind: str | None = None,
     conventions: Conventions | None = None,
     announce: Callable[[str], None] = lambda step: None,
+    now: datetime | None = None,
 ) -> list[Loaded]:
     """`announce` is called twice a file: before it is read, and before it is stored."""
-    queue = [(KINDS[kind] if kind else kind_of(file.name), file) for file in files]
-    queue.sort(key=lambda item: list(KINDS).index(item[0].name))
-    sheets = []
-    for its_kind, file in queue:
-        announce(f"Reading {PurePath(file.name).name}")
+    statements = [file for file in files if is_statement(file)]
+    tables = [(kind_of(file.name, kind), file) for file in files if not is_statement(file)]
+    tables.sort(key=lambda item: list(KINDS).index(item[0].name))
+    sheets, bookings = [], []
+    for its_kind, file in tables:
+        announce(f"Reading {file.short_name}")
         sheets.append(read_table(file.name, file.content, its_kind.columns, conventions or Conventions()))
     refuse_faults(sheets)
+    for file in statements:
+        announce(f"Reading {file.short_name}")
+        bookings.append(read_bookings(file.name, file.content))
 
     loaded = []
     with transaction.atomic():
         sql.lock_books()
-        for (its_kind, file), sheet in zip(queue, sheets, strict=True):
-            announce(f"Storing {PurePath(file.name).name}")
-            tally = its_kind.load(sheet, actor=actor)
-            loaded.append(Loaded(file.name, its_kind.name, tally, sheet.ignored))
-            if tally.added or tally.changed:
-                digest = hashlib.sha256(file.content).hexdigest()
-                name = PurePath(file.name).name
-                audit.record(actor=actor, action=f"load {its_kind.name}", subject=name, sha256=digest, **vars(tally))
+        for (its_kind, file), sheet in zip(tables, sheets, strict=True):
+            announce(f"Storing {file.short_name}")
+            loaded.append(_record(file, its_kind.name, its_kind.load(sheet, actor=actor), sheet.ignored, actor))
+        for file, lines in zip(statements, bookings, strict=True):
+            announce(f"Storing {file.short_name}")
+            kept = attach(name=file.name, content=file.content)
+            tally = load_statement(lines, kept, now=now or timezone.now(), actor=actor)
+            loaded.append(_record(file, "bank entries", tally, [], actor))
     return loaded
+
+
+def _record(file: File, kind: str, tally: Tally, ignored: list[str], actor: str) -> Loaded:
+    if tally.added or tally.changed:
+        digest = hashlib.sha256(file.content).hexdigest()
+        audit.record(actor=actor, action=f"load {kind}", subject=file.short_name, sha256=digest, **vars(tally))
+    return Loaded(file.name, kind, tally, ignored)

@@ -22,10 +22,11 @@ class _Opening:
         self.since = first_open_date()
         self.members, self.memberships = Directory(Member.objects.all()), memberships()
         self.clients = Directory(Client.objects.all())
-        current = Tenure.objects.filter(until=None).select_related(
+        current = Tenure.objects.current().select_related(
             "member", "clearing_member", "account__client", "account__delivery_account"
         )
         self.tenures = {tenure.account.code.upper(): tenure for tenure in current.order_by("account__code")}
+        self.closed = Directory(Account.objects.exclude(pk__in=current.values("account")))
         self.new_clients: list[Client] = []
         self.opened: list[Tenure] = []
         self.tally = Tally()
@@ -33,7 +34,9 @@ class _Opening:
     def run(self, actor: str) -> Tally:
         # Accounts that others point at come first, so that the order of the rows does not matter.
         for row in sorted(self.sheet.rows(), key=lambda row: _rank(row.segment, row.type)):
-            if tenure := self._tenure(row):
+            if self.closed.get(row.code):  # Loading an old file again must not reopen it.
+                self.tally.skipped += 1
+            elif tenure := self._tenure(row):
                 self._open(row, tenure)
         self.sheet.check()
         self._save()

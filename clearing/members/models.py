@@ -1,13 +1,15 @@
 from datetime import date
-from typing import Self
+from typing import Self, TypeVar
 
 from django.contrib.postgres.constraints import ExclusionConstraint
 from django.contrib.postgres.fields import BigIntegerRangeField, DateRangeField
 from django.db import models
 from django.db.models import F, Func, OuterRef, Q, Value
+from django.db.models.functions import Cast, Now
 
 from clearing.core import fields, guards
-from clearing.core.models import Segment
+from clearing.core.models import Attachment, Segment
+from clearing.rules.admission import Route
 from clearing.rules.membership import (
     ALWAYS_NET,
     CLEARING_TYPES,
@@ -18,13 +20,38 @@ from clearing.rules.membership import (
     Registration,
     SegmentCode,
 )
+from clearing.rules.terms import Term
+
+P = TypeVar("P", bound="Period")
+
+
+class PeriodQuerySet(models.QuerySet[P]):
+    def on(self, day: date | OuterRef) -> Self:
+        return self.filter(Q(until=None) | Q(until__gt=day), since__lte=day)
+
+    def current(self) -> Self:
+        return self.filter(until=None)
+
+
+class Period(models.Model):
+    """Something that holds from one day until another. `until` is not one of its days."""
+
+    since = models.DateField()
+    until = models.DateField(null=True)
+
+    objects = PeriodQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
 
 
 class Member(models.Model):
+    """A firm. It is an applicant until it has a membership."""
+
     code = fields.code(unique=True)
     name = models.CharField(max_length=200)
     lei = models.CharField(max_length=20)
-    equity = fields.money()
+    bic = models.CharField(max_length=11, blank=True)
     group = fields.code(blank=True)
 
     class Meta:
@@ -35,7 +62,37 @@ class Member(models.Model):
         return self.code
 
 
-class Membership(models.Model):
+class EquityReport(models.Model):
+    """A member's own funds, as the house has accepted them. It counts from `date`."""
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="equity_reports")
+    date = models.DateField()
+    as_of = models.DateField(null=True)
+    """The date of the accounts, where it is known."""
+    received_on = models.DateField(db_default=Cast(Now(), models.DateField()))
+    equity = fields.money()
+    attachment = models.ForeignKey(Attachment, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        triggers = [guards.append_only(), guards.no_backdating(inputs=True)]
+
+
+class BankAccount(models.Model):
+    """The account that a member's payments in a currency use. Without a member, the house's."""
+
+    member = models.ForeignKey(Member, models.PROTECT, null=True, related_name="bank_accounts")
+    currency = fields.currency()
+    route = fields.term(Route)
+    bic = models.CharField(max_length=11)
+    iban = models.CharField(max_length=34)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="bank_account_once", fields=["member", "currency"], nulls_distinct=False)
+        ]
+
+
+class Membership(Period):
     """A member's place in one segment. One that does not clear for itself has one or two clearers."""
 
     member = models.ForeignKey(Member, models.PROTECT, related_name="memberships")
@@ -46,7 +103,7 @@ class Membership(models.Model):
 
     class Meta:
         constraints = [
-            fields.unique("membership_once", "member", "segment"),
+            models.UniqueConstraint(name="membership_once", fields=["member", "segment"], condition=Q(until=None)),
             fields.check("membership_type_known", fields.among("type", MemberType)),
             fields.check(
                 "only_non_clearing_members_have_clearers",
@@ -61,8 +118,46 @@ class Membership(models.Model):
         return [m for m in (self.first_clearer, self.second_clearer) if m] or [self.member]
 
 
+class ApplicationStatus(Term):
+    OPEN = "open"
+    ADMITTED = "admitted"
+    DECLINED = "declined"
+    WITHDRAWN = "withdrawn"
+
+
+class Application(models.Model):
+    """A firm's request to join a segment or, for a non-clearing member that is in it, to add a clearer."""
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="applications")
+    segment = models.ForeignKey(Segment, models.PROTECT)
+    type = fields.term(MemberType)
+    first_clearer = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
+    second_clearer = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
+    participant_bic = models.CharField(max_length=11, blank=True)
+    """The settlement participant's: the member's own, or that of the firm that settles for it."""
+    settlement_account = models.CharField(max_length=35, blank=True)
+    status = fields.term(ApplicationStatus, default=ApplicationStatus.OPEN.value)
+    opened_at = models.DateTimeField(db_default=Now())
+    ended_at = models.DateTimeField(null=True)
+    reason = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="application_once", fields=["member", "segment"], condition=Q(status="open"))
+        ]
+        triggers = [guards.never_deleted()]
+
+    def __str__(self) -> str:
+        return f"application {self.pk}"
+
+    @property
+    def clearers(self) -> list[Member]:
+        return [member for member in (self.first_clearer, self.second_clearer) if member]
+
+
 class Client(models.Model):
     code = fields.code(unique=True)
+    name = models.CharField(max_length=200, blank=True)
 
     class Meta:
         constraints = [fields.unique_code("client_code_any_case")]
@@ -109,21 +204,12 @@ class Account(models.Model):
         return self.code
 
 
-class TenureQuerySet(models.QuerySet["Tenure"]):
-    def on(self, day: date | OuterRef) -> Self:
-        return self.filter(Q(until=None) | Q(until__gt=day), since__lte=day)
-
-
-class Tenure(models.Model):
-    """The days on which an account is with one member and one clearing member. `until` is not one of them."""
+class Tenure(Period):
+    """The days on which an account is with one member and one clearing member."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="tenures")
     member = models.ForeignKey(Member, models.PROTECT, related_name="+")
     clearing_member = models.ForeignKey(Member, models.PROTECT, related_name="+")
-    since = models.DateField()
-    until = models.DateField(null=True)
-
-    objects = TenureQuerySet.as_manager()
 
     class Meta:
         constraints = [

@@ -1,6 +1,8 @@
-from django.db.models import QuerySet
+from datetime import date
 
-from clearing.members.models import Member
+from django.db.models import Q, QuerySet
+
+from clearing.members.models import Application, ApplicationStatus, Client, Member, Membership
 from clearing.members.scope import Scope
 from clearing.refusals import Refusal
 from clearing.rules.membership import CLEARING_TYPES
@@ -15,8 +17,13 @@ IS_CLEARED = f"= ANY(ARRAY(SELECT account_id FROM ({CLEARED_ACCOUNTS}) shard))"
 """The same as a condition on an account id, which an index can answer without a join."""
 
 
-def clearing_members() -> QuerySet[Member]:
-    return Member.objects.filter(memberships__type__in=CLEARING_TYPES).distinct().order_by("code")
+def members_on(day: date) -> QuerySet[Member]:
+    return Member.objects.filter(pk__in=Membership.objects.on(day).values("member")).order_by("code")
+
+
+def clearing_members(day: date) -> QuerySet[Member]:
+    clearing = Membership.objects.on(day).filter(type__in=CLEARING_TYPES)
+    return Member.objects.filter(pk__in=clearing.values("member")).order_by("code")
 
 
 def member_by_code(scope: Scope, code: str) -> Member:
@@ -24,3 +31,26 @@ def member_by_code(scope: Scope, code: str) -> Member:
     if member is None:
         raise Refusal("unknown_member", f"Member {code} is not known.")
     return member
+
+
+def fund_segments() -> dict[int, list[str]]:
+    """By member, the segments in which it may post funds: those that it is in, or has applied to."""
+    applied = Application.objects.filter(status=ApplicationStatus.OPEN).values_list("member", "segment")
+    segments: dict[int, list[str]] = {}
+    for member_id, segment in sorted({*applied, *Membership.objects.current().values_list("member", "segment")}):
+        segments.setdefault(member_id, []).append(segment)
+    return segments
+
+
+def sponsored_members(scope: Scope) -> QuerySet[Member]:
+    """Those that the reader may open accounts for: itself, and the members that it clears for."""
+    current, me = Membership.objects.current(), [scope.member_id]
+    if not scope.house:
+        current = current.filter(Q(member__in=me) | Q(first_clearer__in=me) | Q(second_clearer__in=me))
+    return Member.objects.filter(pk__in=current.values("member"))
+
+
+def clients_of(scope: Scope) -> QuerySet[Client]:
+    if scope.house:
+        return Client.objects.all()
+    return Client.objects.filter(pk__in=scope.tenures().current().values("account__client"))

@@ -6,7 +6,7 @@ from typing import Self
 
 from django.db.models import Q, QuerySet
 
-from clearing.members.models import Member, Tenure, TenureQuerySet
+from clearing.members.models import Member, PeriodQuerySet, Tenure
 
 
 @dataclass(frozen=True)
@@ -31,13 +31,17 @@ class Scope:
         cleared = Tenure.objects.filter(clearing_member=self.member_id).values("member")
         return Member.objects.filter(Q(pk=self.member_id) | Q(pk__in=cleared))
 
+    def firms(self) -> QuerySet[Member]:
+        """The members whose own affairs the reader may see: capital, papers, bank accounts and funds."""
+        return Member.objects.all() if self.house else Member.objects.filter(pk__in=[self.member_id])
+
     def parties(self) -> Q:
         """A filter for rows that name a `member` and a `clearing_member`."""
         if not self.house and self.member_id is None:
             return Q(pk__in=[])
         return _involves(self.member_id) & _involves(self.about_id)
 
-    def tenures(self) -> TenureQuerySet:
+    def tenures(self) -> PeriodQuerySet[Tenure]:
         if self.client_id is not None:
             return Tenure.objects.filter(_involves(self.about_id), account__client=self.client_id)
         return Tenure.objects.filter(self.parties())

@@ -24,6 +24,7 @@ PAYMENT_PARTS = (
     Field("premium", "money", "Premiums"),
     Field("fee", "money", "Fees"),
     Field("margin_call", "money", "Margin calls"),
+    Field("margin_return", "money", "Excess returned"),
     Field("net", "money"),
 )
 

@@ -12,6 +12,7 @@ from clearing.core.queries import require_closed
 from clearing.formats.documents import Document, Field, Record, Section, show
 from clearing.members.scope import Scope
 from clearing.refusals import Refusal
+from clearing.rules.membership import SegmentCode
 
 Rows = QuerySet[Any, dict[str, Any]]
 
@@ -108,4 +109,5 @@ CONTRACT = Field("contract", source="contract__code")
 UNDERLYING = Field("underlying", source="underlying__code")
 MEMBER = Field("member", source="member__code")
 CLEARING_MEMBER = Field("clearing_member", source="clearing_member__code")
+SEGMENT = Field("segment", terms=SegmentCode, source="segment__code")
 CURRENCY = Field("currency")

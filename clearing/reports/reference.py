@@ -15,6 +15,7 @@ from clearing.reports.definition import (
     CURRENCY,
     DATE,
     MEMBER,
+    SEGMENT,
     UNDERLYING,
     Audience,
     Dating,
@@ -35,10 +36,8 @@ def _numbers(*names: str) -> list[Field]:
 
 
 def _memberships(question: Question) -> QuerySet[Any]:
-    if question.scope.house:
-        return Membership.objects.all()
-    me = question.scope.member_id
-    return Membership.objects.filter(Q(member=me) | Q(first_clearer=me) | Q(second_clearer=me))
+    rows, me = Membership.objects.on(question.day), question.scope.member_id
+    return rows if question.scope.house else rows.filter(Q(member=me) | Q(first_clearer=me) | Q(second_clearer=me))
 
 
 MEMBERS = Report(
@@ -48,9 +47,10 @@ MEMBERS = Report(
     (
         MEMBER,
         Field("name", source="member__name"),
-        Field("segment", terms=SegmentCode, source="segment__code"),
+        SEGMENT,
         Field("type", terms=MemberType),
         Field("lei", title="LEI", source="member__lei"),
+        Field("group", source="member__group"),
     ),
     ("member", "segment"),
     _memberships,
@@ -74,7 +74,7 @@ ACCOUNTS = Report(
     ),
     ("account",),
     lambda question: question.scope.tenures().on(question.day),
-    "No account was open on this date. The house opens accounts from a file.",
+    "No account was open on this date. Try a later one.",
     dating=Dating.IN_FORCE,
     by_member=True,
 )

@@ -11,7 +11,7 @@ import polars as pl
 from clearing.collateral.queries import Cover, cover
 from clearing.core import sql
 from clearing.core.frames import copy_in, copy_out
-from clearing.kernels.scanning import scan
+from clearing.kernels.scanning import Market, scan
 from clearing.members.queries import IS_CLEARED
 from clearing.risk.models import AccountMargin, ClassMargin
 from clearing.risk.valuation import stored_market
@@ -28,7 +28,7 @@ _HOLDINGS = f"""
     LATERAL (VALUES ('longs', long), ('shorts', -short)) halves (half, quantity)
     WHERE date = %(day)s AND p.account_id {IS_CLEARED} AND quantity <> 0
 """
-_HOLDING_COLUMNS = {"account_id": pl.Int64, "portfolio": pl.String, "contract_id": pl.Int64, "quantity": pl.Float64}
+HOLDING_COLUMNS = {"account_id": pl.Int64, "portfolio": pl.String, "contract_id": pl.Int64, "quantity": pl.Float64}
 
 
 def margin_accounts(*, day: date, clearer_id: int) -> None:
@@ -48,9 +48,12 @@ def margin_accounts(*, day: date, clearer_id: int) -> None:
 
 def scan_classes(*, day: date, clearer_id: int) -> pl.DataFrame:
     """A row per class of each portfolio, from the day's stored positions and scenario arrays."""
-    market = stored_market(day)
     with sql.whole_sets():
-        holdings = copy_out(_HOLDINGS, _HOLDING_COLUMNS, {"day": day, "clearer": clearer_id})
+        holdings = copy_out(_HOLDINGS, HOLDING_COLUMNS, {"day": day, "clearer": clearer_id})
+    return scan_holdings(stored_market(day), holdings)
+
+
+def scan_holdings(market: Market, holdings: pl.DataFrame) -> pl.DataFrame:
     portfolios = holdings.select("account_id", "portfolio").unique().sort(pl.all())
     holdings = holdings.join(portfolios.with_row_index("number"), on=portfolios.columns)
     contracts = holdings["contract_id"].replace_strict(

@@ -4,6 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from typing import Self
+
+from django.db.models import QuerySet
 
 from clearing.contracts.models import Contract, Dividend, Price, Rate, Terms
 from clearing.core.queries import parameters
@@ -15,14 +18,17 @@ from clearing.trades.queries import contracts_to_value
 
 
 class MarketData:
-    def __init__(self, *, day: date, previous: date | None) -> None:
+    @classmethod
+    def of_close(cls, *, day: date, previous: date | None) -> Self:
+        return cls(day=day, contracts=contracts_to_value(day=day, previous=previous))
+
+    def __init__(self, *, day: date, contracts: QuerySet[Contract]) -> None:
         self.day = day
-        needed = contracts_to_value(day=day, previous=previous)
         self.contracts = list(
-            needed.select_related("underlying", "future").order_by("underlying__code", "expiry", "code")
+            contracts.select_related("underlying", "future").order_by("underlying__code", "expiry", "code")
         )
         self.underlyings = list(dict.fromkeys(contract.underlying for contract in self.contracts))
-        self.terms = {t.contract_id: t for t in Terms.objects.filter(contract__in=needed).in_force(day)}
+        self.terms = {t.contract_id: t for t in Terms.objects.filter(contract__in=contracts).in_force(day)}
         self.prices = {price.code: price for price in Price.objects.filter(date=day)}
         self.rates = {rate.currency: rate.rate for rate in Rate.objects.in_force(day)}
         self.settings = parameters(day)

@@ -40,6 +40,10 @@ def value_day(data: MarketData) -> None:
     copy_in(Mark._meta.db_table, valuation.marks())
 
 
+def market_of(data: MarketData) -> Market:
+    return _Valuation(data).market()
+
+
 def stored_market(day: date) -> Market:
     with np.load(io.BytesIO(ScenarioArrays.objects.get(date=day).content)) as arrays:
         return Market(**arrays)

@@ -1,13 +1,16 @@
 """The figures that the house may change from a date, with their defaults."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+
+Settings = Mapping[str, Decimal]
 
 
 @dataclass(frozen=True)
 class Setting:
     meaning: str
-    default: int
+    default: int | Decimal
     least: int = 0
     most: int = 10**12
     whole: bool = False
@@ -21,18 +24,67 @@ class Setting:
         return None
 
 
+def _euros(meaning: str, default: int) -> Setting:
+    return Setting(f"{meaning}, in euros", default, whole=True, per_segment=True)
+
+
+def _percent(meaning: str, default: int | str) -> Setting:
+    return Setting(f"{meaning}, in percent", Decimal(default), most=100)
+
+
+def _hour(meaning: str, default: int) -> Setting:
+    return Setting(f"{meaning}, Madrid time", default, most=23, whole=True)
+
+
 LARGE_POSITION_TIERS = (1, 2, 3)
 
-SETTINGS = {
-    "payment_hour": Setting("Hour at which payments fall due, Madrid time", 9, most=23, whole=True),
-    "close_hour": Setting("Hour from which the schedule closes the day, Madrid time", 21, most=23, whole=True),
-    "tree_steps": Setting("Steps of the binomial tree", 50, least=2, most=2000, whole=True),
-    "large_position_1": Setting("Percent of daily volume from which widening 1 applies", 100, least=1),
-    "large_position_2": Setting("Percent of daily volume from which widening 2 applies", 150, least=1),
-    "large_position_3": Setting("Percent of daily volume from which widening 3 applies", 200, least=1),
-    "widening_1": Setting("Percent added to the interval of a large position", 22, most=1000),
-    "widening_2": Setting("Percent added to the interval of a larger position", 41, most=1000),
-    "widening_3": Setting("Percent added to the interval of the largest positions", 58, most=1000),
-    "house_first": Setting("The house's first tranche in a default, in euros", 0, per_segment=True),
-    "house_second": Setting("The house's second tranche in a default, in euros", 0, per_segment=True),
+BOND_HAIRCUTS = {
+    **{6: "0.75", 18: "1.5", 36: "3", 60: "4.25", 84: "5.25", 108: "6.25"},
+    **{132: "7.5", 180: "8.5", 240: "9", 300: "11", 360: "13.5"},
 }
+"""By the most months that a bond has left."""
+
+TOPICS = {
+    "The day": {
+        "payment_hour": _hour("Hour at which the day's payments fall due", 9),
+        "movement_hour": _hour("Hour at which cash deposits and withdrawals fall due", 17),
+        "close_hour": _hour("Hour from which the schedule closes the day", 21),
+    },
+    "Margin": {
+        "tree_steps": Setting("Steps of the binomial tree", 50, least=2, most=2000, whole=True),
+        "large_position_1": Setting("Percent of daily volume from which widening 1 applies", 100, least=1),
+        "large_position_2": Setting("Percent of daily volume from which widening 2 applies", 150, least=1),
+        "large_position_3": Setting("Percent of daily volume from which widening 3 applies", 200, least=1),
+        "widening_1": Setting("Percent added to the interval of a large position", 22, most=1000),
+        "widening_2": Setting("Percent added to the interval of a larger position", 41, most=1000),
+        "widening_3": Setting("Percent added to the interval of the largest positions", 58, most=1000),
+    },
+    "Capital": {
+        "equity_general": _euros("Minimum equity of a general clearing member", 25_000_000),
+        "equity_individual": _euros("Minimum equity of an individual or special individual member", 3_500_000),
+        "equity_proprietary": _euros("Minimum equity of a proprietary non-clearing member", 50_000),
+        "equity_step_members": Setting("Non-clearing members to a step, in the equity segment", 4, least=1, whole=True),
+        "equity_step": _euros("What each step after the first adds to a general member's minimum", 5_000_000),
+        "equity_cap": _euros("The most that the steps raise it to", 45_000_000),
+        "equity_floor": _percent("Share of the minimum below which no fund makes up for it", 20),
+        "equity_report_days": Setting("Age in days from which an equity report is stale", 180, least=1, whole=True),
+    },
+    "Funds": {
+        "fund_minimum_general": _euros("Least default fund contribution of a general member", 1_000_000),
+        "fund_minimum_individual": _euros("Least contribution of an individual or special member", 500_000),
+        "individual_fund_minimum": _euros("Least individual fund of a clearing member", 0),
+        "house_first": Setting("The house's first tranche in a default, in euros", 0, per_segment=True),
+        "house_second": Setting("The house's second tranche in a default, in euros", 0, per_segment=True),
+    },
+    "Collateral": {
+        "euro_cash_share": _percent("Least share of euro cash in a member's collateral", 30),
+        "share_concentration": _percent("Greatest share of one company's shares in it", 25),
+        "share_haircut": _percent("Least haircut on a share", 25),
+        **{
+            f"bond_haircut_{months}": _percent(f"Haircut on a bond with up to {months / 12:g} years left", haircut)
+            for months, haircut in BOND_HAIRCUTS.items()
+        },
+        "bond_haircut_longer": _percent("Haircut on a longer bond", "14.5"),
+    },
+}
+SETTINGS = {name: setting for topic in TOPICS.values() for name, setting in topic.items()}

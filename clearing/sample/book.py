@@ -1,13 +1,20 @@
 """The sample house's firms, accounts and markets. All are invented."""
 
 from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import count
 from typing import Any
 
+from stdnum import isin
 from stdnum.iso7064 import mod_97_10
+
+from clearing.sample import bank
 
 Rows = list[dict[str, Any]]
 
 SHOWN_MEMBER = "S01"
+APPLICANT = "S09"
+STALE_MEMBER = "S08"
 SHOWN_CLIENT = "SAMPLE-FUND-1"
 
 # Code, name, type, clearer and equity in millions.
@@ -16,7 +23,7 @@ FIRMS = (
     ("S02", "Sample Bank Two", "gcm", None, 420),
     ("S03", "Sample Bank Three", "gcm", None, 160),
     ("S04", "Sample Securities Four", "icm", None, 45),
-    ("S05", "Sample Securities Five", "icm", None, 12),
+    ("S05", "Sample Securities Five", "icm", None, 2.9),
     ("S06", "Sample Broker Six", "ncm", "S01", 6),
     ("S07", "Sample Traders Seven", "proprietary_ncm", "S01", 2),
     ("S08", "Sample Broker Eight", "ncm", "S02", 4),
@@ -53,21 +60,79 @@ ASSETS = (INDEX, *SHARES)
 RATE_PERCENT = 2.25
 
 
-def members() -> Rows:
-    rows = []
-    for number, (code, name, _, _, millions) in enumerate(FIRMS, start=1):
-        stem = f"000000SAMPLE{number:06}"
-        rows.append(
-            {"code": code, "name": name, "lei": stem + mod_97_10.calc_check_digits(stem), "equity": millions * 10**6}
-        )
-    return rows
+BONDS = (("GOV-3Y", "Sample Treasury 2.4%", 3, 99.2), ("GOV-10Y", "Sample Treasury 3.2%", 10, 97.6))
+"""Code, name, years left and price."""
+
+
+def sample_lei(number: int) -> str:
+    stem = f"000000SAMPLE{number:06}"
+    return stem + mod_97_10.calc_check_digits(stem)
+
+
+def sample_bic(number: int) -> str:
+    return f"SMPLES{number}0"
+
+
+def members(first_day: date) -> Rows:
+    return [
+        {"code": code, "name": name, "lei": sample_lei(number), "bic": sample_bic(number)}
+        | {"equity": round(millions * 10**6), "group": "SAMPLE-GROUP" if code in ("S02", "S08") else None}
+        | {"equity_date": first_day - timedelta(days=300 if code == STALE_MEMBER else 40)}
+        for number, (code, name, _, _, millions) in enumerate(FIRMS, start=1)
+    ]
 
 
 def memberships() -> Rows:
     return [
-        {"member": code, "segment": "derivatives", "type": kind, "clearing_member": clearer}
+        {"member": code, "segment": segment, "type": kind, "clearing_member": clearer}
         for code, _, kind, clearer, _ in FIRMS
+        for segment in _segments(code, clearer)
     ]
+
+
+def _segments(code: str, clearer: str | None) -> list[str]:
+    return ["derivatives", "equity"] if SHOWN_MEMBER in (code, clearer) else ["derivatives"]
+
+
+def banks() -> Rows:
+    owners = [None, *(None if clearer else code for code, _, _, clearer, _ in FIRMS)]
+    return [
+        {"member": code, "currency": "EUR", "bic": bank.BIC, "iban": bank.sample_iban(number)}
+        for number, code in enumerate(owners)
+        if code or not number
+    ]
+
+
+def securities(first_day: date) -> Rows:
+    rows: Rows = [
+        {"code": code, "name": name, "kind": "bond", "maturity": first_day + timedelta(days=365 * years - 40)}
+        | {"limit": 50_000_000}
+        for code, name, years, _ in BONDS
+    ]
+    rows += [
+        {"code": share.code, "name": f"Sample {share.code.lower()} shares", "kind": "share"}
+        | {"issuer_group": "SAMPLE-GROUP" if share.code == "BANKB" else None}
+        for share in SHARES
+    ]
+    stems = (f"XS0SAMPLE{number:02}" for number in count(1))
+    return [row | {"isin": stem + isin.calc_check_digit(stem)} for row, stem in zip(rows, stems, strict=False)]
+
+
+def collateral(first_day: date) -> Rows:
+    margin = [(row["member"], row["code"], "EUR", 250_000) for row in accounts() if row["type"] != "daily"]
+    margin += [(SHOWN_MEMBER, f"{SHOWN_MEMBER}-OWN", *held) for held in ((BONDS[0][0], 600_000), ("POWER", 8_000))]
+    rows: Rows = [
+        {"member": member, "account": account, "purpose": "margin", "asset": asset, "quantity": quantity}
+        for member, account, asset, quantity in margin
+    ]
+    rows += [
+        {"member": code, "segment": segment, "purpose": "default_fund", "asset": "EUR"}
+        | {"quantity": 1_000_000 if kind == "gcm" else 500_000}
+        for code, _, kind, clearer, _ in FIRMS
+        for segment in _segments(code, clearer)
+        if not clearer
+    ]
+    return [{"id": f"OPEN-{number:03}", "date": first_day, **row} for number, row in enumerate(rows, start=1)]
 
 
 def accounts() -> Rows:

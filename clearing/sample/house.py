@@ -3,7 +3,8 @@
 import csv
 import io
 from collections.abc import Callable
-from datetime import date
+from datetime import date, datetime
+from decimal import Decimal
 from pathlib import Path
 
 from clearing.closing.driver import close_day
@@ -13,47 +14,64 @@ from clearing.core.queries import calendar, first_open_date, last_closed_day
 from clearing.loading.operations import File, load_files
 from clearing.refusals import Refusal
 from clearing.rules.calendar import DAY
+from clearing.rules.collateral import EURO
+from clearing.rules.money import to_cents
+from clearing.sample import bank
+from clearing.sample.affairs import start_affairs
 from clearing.sample.book import Rows
 from clearing.sample.market import SampleMarket
-from clearing.settlement.models import Payment
-from clearing.settlement.operations import confirm_payment
+from clearing.sample.queries import ACTOR, is_sample_house
+from clearing.settlement.models import PaymentKind
+from clearing.settlement.queries import with_outstanding
 
-ACTOR = "demo"
 DAYS = 15
 
 
-def build_sample_house(*, today: date, days: int = DAYS, announce: Callable[[str], None] = lambda day: None) -> None:
+def build_sample_house(*, now: datetime, days: int = DAYS, announce: Callable[[str], None] = lambda day: None) -> None:
     """Close `days` business days, ending today. A sample house that was cut short is finished instead."""
-    trading_days, first_event = calendar(), AuditEvent.objects.order_by("pk").first()
-    if first_event and first_event.actor != ACTOR:
-        raise Refusal("not_a_sample_house", "This house holds data of its own. Give the demo an empty LONJA_HOME.")
-    if first_event is None:
-        day = today + DAY
+    trading_days = calendar()
+    if not AuditEvent.objects.exists():
+        day = now.date() + DAY
         for _ in range(days):
             day = trading_days.before(day)
         load_files(_files(SampleMarket(day).standing_files()), actor=ACTOR)
+    elif not is_sample_house():
+        raise Refusal("not_a_sample_house", "This house holds data of its own. Give the demo an empty LONJA_HOME.")
 
     market = _market()
     day = market.first_day
-    for _ in range(days):
+    for left in reversed(range(days)):
         announce(f"Closing {day}")
         if day >= first_open_date():
-            for payment in Payment.objects.filter(confirmation=None).order_by("pk"):
-                confirm_payment(payment=payment, bank_reference=f"SAMPLE-{payment.pk:05}", actor=ACTOR)
-            load_files(_files(market.day_files(day)), actor=ACTOR)
+            # The last day but one, so that the deadline has passed at whatever hour the demo starts.
+            answer = _banks_answer(day, with_trouble=left == 1)
+            load_files([*_files(market.day_files(day)), answer], actor=ACTOR, now=now)
         close_day(day, actor=ACTOR)
         day = trading_days.after(day)
+    start_affairs(now)
+
+
+def _banks_answer(day: date, *, with_trouble: bool = False) -> File:
+    """The last close's payments, made. With trouble, one member pays only half, and a stray sum arrives."""
+    due = with_outstanding().filter(date__in=[last_closed_day()], kind=PaymentKind.DAILY, currency=EURO)
+    payments = list(due.exclude(outstanding=0).order_by("member__code"))
+    owing = [payment for payment in payments if payment.amount < 0]
+    short = owing[-1] if with_trouble and owing else None
+    transfers = [(p.reference, -to_cents(p.outstanding / (2 if p == short else 1)), "Simulated") for p in payments]
+    stray = [("", Decimal(12_500), "Simulated: margin top-up")] if with_trouble else []
+    return bank.notification(day, transfers + stray)
 
 
 def write_next_day(folder: Path) -> Path | None:
-    """Write the files of the next day to close, while the sample's contracts last."""
+    """Write the files of the next day to close, while the sample's contracts last. The bank's go in a second folder."""
     market = _market()
     day = calendar().after(last_closed_day() or market.first_day)
     if day > market.last_day:
         return None
-    folder.mkdir(exist_ok=True)
-    for file in _files(market.day_files(day)):
-        (folder / file.name).write_bytes(file.content)
+    for place, files in ((folder, _files(market.day_files(day))), (Path(f"{folder}-bank"), [_banks_answer(day)])):
+        place.mkdir(exist_ok=True)
+        for file in files:
+            (place / file.name).write_bytes(file.content)
     return folder
 
 

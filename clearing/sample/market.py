@@ -65,7 +65,7 @@ class SampleMarket:
     def standing_files(self) -> dict[str, Rows]:
         fees = {"index_future": 0.45, "index_option": 0.15, "stock_future": 0.1, "stock_option": 0.12}
         return {
-            "members": book.members(),
+            "members": book.members(self.first_day),
             "memberships": book.memberships(),
             "accounts": book.accounts(),
             "underlyings": book.underlyings(),
@@ -78,12 +78,9 @@ class SampleMarket:
                 for share in book.SHARES
                 if share.dividend
             ],
-            "collateral": [
-                {"id": f"OPEN-{row['code']}", "date": self.first_day, "member": row["member"], "account": row["code"]}
-                | {"purpose": "margin", "asset": "EUR", "quantity": 250_000}
-                for row in book.accounts()
-                if row["type"] != "daily"
-            ],
+            "banks": book.banks(),
+            "securities": book.securities(self.first_day),
+            "collateral": book.collateral(self.first_day),
         }
 
     def day_files(self, day: date) -> dict[str, Rows]:
@@ -93,6 +90,10 @@ class SampleMarket:
         prices += [
             {"date": day, "code": series.code, "price": f"{price:.2f}", "volatility": vol and f"{vol * 100:.2f}"}
             for series, (price, vol) in quotes.items()
+        ]
+        drift = (closes[book.INDEX] / book.INDEX.start - 1) / -2
+        prices += [
+            {"date": day, "code": code, "price": f"{at + drift * years:.2f}"} for code, _, years, at in book.BONDS
         ]
         return {"prices": prices, "trades": self._trades(day, {s: price for s, (price, _) in quotes.items()})}
 

@@ -1,3 +1,6 @@
+from datetime import date
+from uuid import uuid4
+
 from django.db import models
 from django.db.models import F, Q
 
@@ -7,6 +10,9 @@ from clearing.core.models import Dated
 from clearing.members.models import Account, Member
 from clearing.rules.families import Family
 from clearing.rules.flows import FlowKind
+from clearing.rules.terms import Term
+
+PARTS = (*map(str, FlowKind), "margin_call", "margin_return")
 
 
 class Fee(Dated):
@@ -52,16 +58,12 @@ class Amounts(models.Model):
     premium = fields.money()
     fee = fields.money()
     margin_call = fields.money()
+    margin_return = fields.money()
     net = fields.money()
 
     class Meta:
         abstract = True
-        constraints = [
-            fields.check("%(class)s_adds_up", Q(net=F("variation_margin") + F("premium") + F("fee") + F("margin_call")))
-        ]
-
-
-PARTS = (*map(str, FlowKind), "margin_call")
+        constraints = [fields.check("%(class)s_adds_up", Q(net=sum(map(F, PARTS[1:]), F(PARTS[0]))))]
 
 
 class AccountSettlement(Amounts):
@@ -74,29 +76,75 @@ class AccountSettlement(Amounts):
         triggers = guards.frozen_once_closed()
 
 
-class Payment(models.Model):
-    """The one sum that a clearing member receives (positive) or pays for a day in a currency."""
+class StandingOrder(Dated):
+    """While it is active, an account's cash above its margin and `keep` goes back in the day's payment."""
 
+    KEY = ("account", "currency")
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+")
+    currency = fields.currency()
+    active = models.BooleanField()
+    keep = fields.money()
+
+    class Meta:
+        constraints = [fields.unique("standing_order_once", "account", "currency", "date")]
+        triggers = guards.frozen_once_closed(inputs=True)
+
+
+class PaymentKind(Term):
+    DAILY = "daily", "Daily settlement"
+    DEPOSIT = "deposit"
+    WITHDRAWAL = "withdrawal"
+
+
+REFERENCE_PATTERN = r"\bLJ-\d{8}-[A-Z]{3}-M?\d+\b"
+
+
+def payment_reference(day: date, currency: str, number: str) -> str:
+    """Within ISO 20022's 35 characters, and safe as a file name."""
+    return f"LJ-{day:%Y%m%d}-{currency}-{number}"
+
+
+class Payment(models.Model):
+    """A sum that a member receives (positive) or pays: a clearing member's day in one currency, or cash collateral."""
+
+    reference = models.CharField(max_length=35, unique=True, db_collation="C")
+    uetr = models.UUIDField(unique=True, default=uuid4)
+    kind = fields.term(PaymentKind)
     date = models.DateField()
-    clearing_member = models.ForeignKey(Member, models.PROTECT, related_name="+")
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+")
     currency = fields.currency()
     amount = fields.money()
     due_at = models.DateTimeField()
 
     class Meta:
-        constraints = [fields.unique("one_payment_a_day", "date", "clearing_member", "currency")]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_payment_a_day", fields=["date", "member", "currency"], condition=Q(kind="daily")
+            )
+        ]
         triggers = [guards.append_only(), guards.no_backdating()]
 
     def __str__(self) -> str:
-        return f"{self.date} {self.clearing_member} {self.currency}"
+        return self.reference
 
 
 class Confirmation(models.Model):
-    """The payment was made in full. Its calls count as collateral from the close of `date`."""
+    """All or part of a payment was made or, with the opposite sign, reversed. It counts from the close of `date`."""
 
-    payment = models.OneToOneField(Payment, models.PROTECT)
+    payment = models.ForeignKey(Payment, models.PROTECT, related_name="confirmations")
     date = models.DateField()
+    amount = fields.money()
     bank_reference = models.CharField(max_length=100)
 
     class Meta:
         triggers = [guards.append_only(), guards.no_backdating(inputs=True)]
+
+
+class Cancellation(models.Model):
+    """The rest of a deposit or withdrawal will not be paid. A day's payment is never cancelled."""
+
+    payment = models.OneToOneField(Payment, models.PROTECT)
+
+    class Meta:
+        triggers = [guards.append_only()]

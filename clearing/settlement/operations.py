@@ -3,21 +3,22 @@
 from collections import defaultdict
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
-from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Max, Sum
 
-from clearing.core import audit, sql
-from clearing.core.queries import current_business_day, payment_deadline, require_closed
+from clearing.core import sql
+from clearing.core.queries import current_business_day, payment_deadline
 from clearing.ledger.models import Book
 from clearing.ledger.operations import Draft, Line, post
 from clearing.members.models import Member
 from clearing.members.queries import CLEARED_ACCOUNTS, IS_CLEARED
-from clearing.refusals import Refusal
 from clearing.rules.calendar import MADRID
 from clearing.rules.flows import FlowKind
+from clearing.settlement.excess import excess_to_return
 from clearing.settlement.flows import rounding_left
-from clearing.settlement.models import PARTS, AccountSettlement, Confirmation, Payment
+from clearing.settlement.models import PARTS, AccountSettlement, Confirmation, Payment, PaymentKind, payment_reference
+from clearing.settlement.queries import accounts_of
 
 _GATHER = f"""
     WITH tenure AS ({CLEARED_ACCOUNTS}), parts AS (
@@ -26,6 +27,10 @@ _GATHER = f"""
         UNION ALL
         SELECT account_id, member_id, currency, 'margin_call', -call
         FROM risk_accountmargin JOIN tenure USING (account_id) WHERE date = %(day)s AND account_id {IS_CLEARED}
+        UNION ALL
+        SELECT account_id, member_id, currency, 'margin_return', amount
+        FROM unnest(%(accounts)s::bigint[], %(currencies)s::text[], %(amounts)s::numeric[])
+            AS returned (account_id, currency, amount) JOIN tenure USING (account_id)
     )
     INSERT INTO settlement_accountsettlement
         (date, account_id, member_id, clearing_member_id, currency, {", ".join(PARTS)}, net)
@@ -37,9 +42,13 @@ _GATHER = f"""
 
 def instruct_payments(*, day: date, clearer: Member) -> None:
     """Post a clearing member's day to the ledger, and net it to one payment per currency."""
+    returns = excess_to_return(day=day, clearer_id=clearer.pk)
+    columns = {name: [row[i] for row in returns] for i, name in enumerate(("accounts", "currencies", "amounts"))}
     with sql.whole_sets():
-        sql.execute(_GATHER, {"day": day, "clearer": clearer.pk})
-    accounts = list(_accounts(day, clearer.pk))
+        sql.execute(_GATHER, {"day": day, "clearer": clearer.pk, **columns})
+    accounts = list(
+        AccountSettlement.objects.filter(date=day, clearing_member=clearer).order_by("account_id", "currency")
+    )
     post(Draft(f"close {day} {clearer} {part}", day, _lines(accounts, part)) for part in PARTS)
 
     totals: dict[str, Decimal] = defaultdict(Decimal)
@@ -48,11 +57,15 @@ def instruct_payments(*, day: date, clearer: Member) -> None:
             totals[account.currency] += account.net
     due_at = payment_deadline(day)
     for currency, amount in totals.items():
-        payment = Payment.objects.create(
-            date=day, clearing_member=clearer, currency=currency, amount=amount, due_at=due_at
+        Payment.objects.create(
+            reference=payment_reference(day, currency, f"{clearer.pk:04}"),
+            kind=PaymentKind.DAILY,
+            date=day,
+            member=clearer,
+            currency=currency,
+            amount=amount,
+            due_at=due_at,
         )
-        if not amount:
-            _settle(payment, bank_reference="Nothing to pay")
 
 
 def post_rounding(day: date) -> None:
@@ -65,21 +78,32 @@ def post_rounding(day: date) -> None:
     post([Draft(f"close {day} rounding", day, lines)])
 
 
-@transaction.atomic
-def confirm_payment(*, payment: Payment, bank_reference: str, actor: str) -> Confirmation:
-    """Record that a payment was made in full. The calls in it become collateral."""
-    sql.lock_books()
-    require_closed(payment.date)
-    if Confirmation.objects.filter(payment=payment).exists():
-        raise Refusal("already_confirmed", f"The payment for {payment} is already confirmed.")
-    audit.record(
-        actor=actor, action="confirm payment", subject=payment, amount=payment.amount, reference=bank_reference
-    )
-    return _settle(payment, bank_reference=bank_reference)
+def confirm(
+    payment: Payment, amount: Decimal, *, bank_reference: str, booked: date | None = None, credit: Line | None = None
+) -> Confirmation:
+    """Post cash that has moved, against what is owed or, for a deposit, against the pool in `credit`.
 
-
-def _accounts(day: date, clearer_id: int) -> QuerySet[AccountSettlement]:
-    return AccountSettlement.objects.filter(date=day, clearing_member=clearer_id).order_by("account_id", "currency")
+    Nobody can say whose call a part payment covers, so a day's calls are collateral only while all of it is paid.
+    """
+    before = payment.confirmations.aggregate(paid=Sum("amount", default=0), last=Max("date"))
+    due = payment.due_at.astimezone(MADRID).date()
+    # News that comes after a close has started counts from the next one: a closed day never changes.
+    day = current_business_day(max(due, booked or due, before["last"] or due))
+    confirmation = Confirmation.objects.create(payment=payment, date=day, amount=amount, bank_reference=bank_reference)
+    owed = partial(Line, Book.SETTLEMENT, payment.currency, member_id=payment.member_id)
+    lines = [Line(Book.BANK, payment.currency, amount), credit or owed(-amount)]
+    settles = 1 if before["paid"] + amount == payment.amount else -1 if before["paid"] == payment.amount else 0
+    if payment.kind == PaymentKind.DAILY and settles:
+        lines.append(owed(settles * payment.amount))
+        for account in accounts_of(payment):
+            moved = settles * (account.margin_call + account.margin_return)
+            lines += [
+                _line(Book.SETTLEMENT, account, -settles * account.net),
+                _line(Book.CALLED, account, moved),
+                _line(Book.MARGIN, account, -moved),
+            ]
+    post([Draft(f"payment {payment} confirmation {confirmation.pk}", day, lines)])
+    return confirmation
 
 
 def _line(book: Book, account: AccountSettlement, amount: Decimal) -> Line:
@@ -88,24 +112,10 @@ def _line(book: Book, account: AccountSettlement, amount: Decimal) -> Line:
 
 def _lines(accounts: list[AccountSettlement], part: str) -> list[Line]:
     lines = [_line(Book.SETTLEMENT, account, getattr(account, part)) for account in accounts]
-    if part == "margin_call":
-        return lines + [_line(Book.CALLED, account, -account.margin_call) for account in accounts]
+    if part in ("margin_call", "margin_return"):
+        return lines + [line._replace(book=Book.CALLED, amount=-line.amount) for line in lines]
     house: dict[str, Decimal] = defaultdict(Decimal)
     for line in lines:
         house[line.currency] -= line.amount
     book = Book.FEES if part == FlowKind.FEE else Book.NOVATION
     return lines + [Line(book, currency, amount) for currency, amount in house.items()]
-
-
-def _settle(payment: Payment, *, bank_reference: str) -> Confirmation:
-    # News that comes after a close has started counts from the next one: a closed day never changes.
-    day = current_business_day(payment.due_at.astimezone(MADRID).date())
-    lines = [Line(Book.BANK, payment.currency, payment.amount)]
-    for account in _accounts(payment.date, payment.clearing_member_id).filter(currency=payment.currency):
-        lines += [
-            _line(Book.SETTLEMENT, account, -account.net),
-            _line(Book.CALLED, account, account.margin_call),
-            _line(Book.MARGIN, account, -account.margin_call),
-        ]
-    post([Draft(f"payment {payment}", day, lines)])
-    return Confirmation.objects.create(payment=payment, date=day, bank_reference=bank_reference)

@@ -26,7 +26,7 @@ _CONTRACTS = """
     FROM contracts_contract c JOIN contracts_terms ON contract_id = c.id GROUP BY c.id
 """
 _ACCOUNTS = """
-    SELECT code, a.id, segment_id, min(since)
+    SELECT code, a.id, segment_id, min(since), bool_and(until IS NOT NULL)
     FROM members_account a JOIN members_tenure ON account_id = a.id GROUP BY a.id
 """
 _BULK_ROWS = 5_000
@@ -51,7 +51,7 @@ def register_trades(sheet: Sheet, *, actor: str) -> Tally:
 def _resolve_codes(sheet: Sheet) -> None:
     shared = {"code": pl.String, "id": pl.Int64, "segment": pl.Categorical, "since": pl.Date}
     contracts = copy_out(_CONTRACTS, shared | {"family": pl.Categorical, "expiry": pl.Date})
-    accounts = copy_out(_ACCOUNTS, shared)
+    accounts = copy_out(_ACCOUNTS, shared | {"closed": pl.Categorical})
     for column, noun, known in (
         ("contract", "contract", contracts),
         ("buyer", "account", accounts),
@@ -101,6 +101,7 @@ def _refuse_misfits(sheet: Sheet) -> None:
         too_early = (pl.col("date") < pl.col(f"{column}_since")) & is_open
         sheet.fault_where(too_early, column, pl.format("{} exists only from {}", column, f"{column}_since"))
     for side in ("buyer", "seller"):
+        sheet.fault_where(pl.col(f"{side}_closed") == "t", side, pl.format("account {} is closed", side))
         sheet.fault_where(
             pl.col(f"{side}_segment") != pl.col("contract_segment"),
             side,

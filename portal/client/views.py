@@ -1,11 +1,10 @@
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_safe
 
 from clearing.core.queries import is_closed
 from clearing.reports import daily
 from clearing.rules.membership import AccountType
-from portal.access.models import Role
+from portal.access.roles import Role
 from portal.access.rules import Request, allow
 from portal.pages.asking import ask, neighbours
 from portal.pages.tables import preview
@@ -35,7 +34,6 @@ SEGREGATION = {
 
 
 @allow(Role.CLIENT)
-@require_safe
 def overview(request: Request) -> HttpResponse:
     question = ask(request)
     tenures = question.scope.tenures().filter(until=None).select_related("account", "member", "clearing_member")

@@ -2,7 +2,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST
 from kombu.exceptions import OperationalError
 
 from clearing.closing.models import Run, RunStatus
@@ -18,7 +18,7 @@ from clearing.closing.queries import (
 )
 from clearing.closing.tasks import send_ready_steps
 from clearing.refusals import Refusal
-from portal.access.models import Role
+from portal.access.roles import OPERATORS, STAFF
 from portal.access.rules import Request, allow
 
 
@@ -27,8 +27,7 @@ class CloseForm(forms.Form):
     date = forms.DateField(input_formats=["%Y-%m-%d"])
 
 
-@allow(Role.ADMINISTRATOR)
-@require_http_methods(["GET", "HEAD", "POST"])
+@allow(*STAFF, change=OPERATORS)
 def close(request: Request) -> HttpResponse:
     if request.method == "POST":
         return _start(request)
@@ -56,20 +55,20 @@ def _start(request: Request) -> HttpResponse:
     return redirect("run", started.pk)
 
 
-@allow(Role.ADMINISTRATOR)
-@require_safe
+@allow(*STAFF)
 def run(request: Request, pk: int) -> HttpResponse:
     shown = get_object_or_404(Run, pk=pk)
     context = {
         "run": shown,
         "stages": progress(shown),
         "failed": failed_steps(shown),
-        "can_abandon": shown.status == RunStatus.RUNNING and not has_posted(shown),
+        "operates": request.user.role in OPERATORS,
+        "can_abandon": request.user.role in OPERATORS and shown.status == RunStatus.RUNNING and not has_posted(shown),
     }
     return render(request, "house/run_progress.html" if request.htmx else "house/run.html", context)
 
 
-@allow(Role.ADMINISTRATOR)
+@allow(change=OPERATORS)
 @require_POST
 def abandon(request: Request, pk: int) -> HttpResponse:
     try:

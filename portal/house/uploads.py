@@ -1,20 +1,24 @@
 from typing import Any
 
 from django import forms
+from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_http_methods, require_safe
 
+from clearing.core.attachments import attach
 from clearing.formats.columns import Conventions
 from clearing.formats.documents import Document, Field, Section
 from clearing.loading.kinds import KINDS
 from clearing.loading.operations import File, load_files
+from clearing.loading.uploads import duty_for, load_upload
 from clearing.refusals import Refusal
-from portal.access.models import Role
+from portal.access.roles import OPERATORS, Role
 from portal.access.rules import Request, allow
 from portal.pages.asking import download
+from portal.pages.forms import proposed, submit
 
 MOST_MEGABYTES = 256
+_UPLOADERS = (*OPERATORS, Role.RISK)
 
 
 class SeveralFilesInput(forms.FileInput):
@@ -22,7 +26,7 @@ class SeveralFilesInput(forms.FileInput):
 
 
 class SeveralFilesField(forms.FileField):
-    widget = SeveralFilesInput(attrs={"accept": ".csv,.tsv,.txt,.xlsx"})
+    widget = SeveralFilesInput(attrs={"accept": ".csv,.tsv,.txt,.xlsx,.xml"})
 
     def clean(self, data: Any, initial: Any = None) -> list[File]:
         if not data:
@@ -33,7 +37,7 @@ class SeveralFilesField(forms.FileField):
 
 
 class UploadForm(forms.Form):
-    tables = SeveralFilesField(label="Files", help_text="CSV, TSV or XLSX. Choose all of a day's files at once.")
+    tables = SeveralFilesField(label="Files", help_text="CSV, TSV or XLSX, or the bank's camt.053 and camt.054 in XML.")
     kind = forms.ChoiceField(required=False, choices=[("", "From each file's name"), *((k, k) for k in KINDS)])
     decimal = forms.ChoiceField(
         label="Decimal mark",
@@ -45,25 +49,28 @@ class UploadForm(forms.Form):
     )
 
 
-@allow(Role.ADMINISTRATOR)
-@require_http_methods(["GET", "HEAD", "POST"])
+@allow(change=_UPLOADERS)
 def upload(request: Request) -> HttpResponse:
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
     context: dict[str, Any] = {"form": form, "kinds": KINDS.values()}
     if form.is_valid():
-        given = form.cleaned_data
-        conventions = Conventions(given["decimal"] or None, given["dates"] or None)
+        files, actor = form.cleaned_data["tables"], request.user.email
+        kind, decimal, dates = (form.cleaned_data[name] or None for name in ("kind", "decimal", "dates"))
         try:
-            context["loaded"] = load_files(
-                given["tables"], actor=request.user.email, kind=given["kind"], conventions=conventions
-            )
+            if duty_for(files, kind):
+                with transaction.atomic():
+                    kept = [attach(name=file.name, content=file.content) for file in files]
+                    proposal = submit(request, load_upload, attachments=kept, kind=kind, decimal=decimal, dates=dates)
+                return proposed(request, proposal)
+            if request.user.role not in OPERATORS:
+                raise Refusal("not_allowed", "Prices, trades, contracts and accounts are loaded by operations.")
+            context["loaded"] = load_files(files, actor=actor, kind=kind, conventions=Conventions(decimal, dates))
         except Refusal as refusal:
             context["refusal"] = refusal
     return render(request, "house/upload.html", context)
 
 
-@allow(Role.ADMINISTRATOR)
-@require_safe
+@allow(*_UPLOADERS)
 def template(request: Request, kind: str) -> HttpResponse:
     if kind not in KINDS:
         raise Http404

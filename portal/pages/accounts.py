@@ -1,15 +1,14 @@
 """One account's day, and the working behind one position."""
 
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, render
-from django.views.decorators.http import require_safe
+from django.shortcuts import render
 
 from clearing.core.queries import is_closed
 from clearing.reports import daily
 from clearing.risk.queries import margin_working
 from clearing.settlement.working import cash_working
 from clearing.trades.queries import find_position
-from portal.access.models import Role
+from portal.access.roles import Role
 from portal.access.rules import Request, allow
 from portal.pages.asking import ask, neighbours
 from portal.pages.tables import preview
@@ -18,22 +17,23 @@ _SECTIONS = ((daily.MARGIN_CLASSES, "-margin"), (daily.CASH_FLOWS, ""), (daily.P
 
 
 @allow(*Role)
-@require_safe
 def account(request: Request, account: str) -> HttpResponse:
     question = ask(request)
     tenures = question.scope.tenures().filter(account__code=account)
     tenures = tenures.select_related("account__client", "member", "clearing_member")
-    # An account opened since the last close has a page too, without figures.
-    tenure = tenures.on(question.day).first() or get_object_or_404(tenures, since__gt=question.day, until=None)
+    held = tenures.on(question.day).first()
+    # An account that was not yet open on the day, or no longer, has a page too, without figures.
+    tenure = held or tenures.order_by("since").last()
+    if tenure is None:
+        raise Http404
     context = {"tenure": tenure, "account": tenure.account, "day": question.day, "neighbours": neighbours(question.day)}
-    if tenure.since <= question.day and is_closed(question.day):
+    if held and is_closed(question.day):
         context["margins"] = margin_working(day=question.day, account=tenure.account)
         context["listings"] = [preview(report, question, sort=sort, account=account) for report, sort in _SECTIONS]
     return render(request, "pages/account.html", context)
 
 
 @allow(*Role)
-@require_safe
 def position(request: Request, account: str, contract: str) -> HttpResponse:
     question = ask(request)
     found = find_position(question.scope, day=question.day, account_code=account, contract_code=contract)

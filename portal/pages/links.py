@@ -9,6 +9,12 @@ from clearing.formats.documents import Record
 from clearing.reports.definition import Report
 from clearing.rules.flows import FlowKind
 
+_OWN_PAGES = {
+    ("payments", "reference"): "payment",
+    ("capital", "member"): "firm-capital",
+    ("bank-entries", "entry"): "bank-entry",
+}
+
 
 def link(route: str, *arguments: Any, **query: Any) -> str:
     given = {name: value for name, value in query.items() if value not in (None, "")}
@@ -18,15 +24,16 @@ def link(route: str, *arguments: Any, **query: Any) -> str:
 def cell_link(report: Report, name: str, record: Record) -> str | None:
     row = {field.name: record[field.key] for field in report.fields}
     day, account = row.get("date"), row.get("account")
-    if report.name in ("statements", "payments"):
-        member = row.get("member") or row["clearing_member"]
-        return link("statement", member, date=day) if name == "date" else None
+    if report.name == "statements":
+        return link("statement", row["member"], date=day) if name == "date" else None
+    if route := _OWN_PAGES.get((report.name, name)):
+        return link(route, row[name])
     if report.name == "members":
         return link("report", "statements", member=row["member"]) if name == "member" else None
     if not account:
         return None
     # Trades and deposits can be of a day that has no figures yet.
-    settled = report.name not in ("trades", "deposits", "ledger")
+    settled = report.name not in ("trades", "deposits", "movements", "ledger")
     if name == "account":
         return link("account", account, date=day if settled else None)
     if name == "contract" and settled:

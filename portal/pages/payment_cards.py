@@ -9,7 +9,8 @@ from clearing.reports.daily import PAYMENT_PARTS
 from clearing.reports.models import StatementTotal
 from clearing.reports.statement import StatementReading
 from clearing.rules.flows import FlowKind
-from clearing.settlement.queries import PaymentStatus, payments
+from clearing.settlement.models import Payment, PaymentKind
+from clearing.settlement.queries import payments
 from portal.pages.asking import neighbours
 from portal.pages.links import link
 
@@ -28,7 +29,7 @@ class PaymentCard:
     is_yours: bool
     party: str
     due_at: datetime
-    status: PaymentStatus | None
+    payment: Payment | None
     earlier: date | None
     parts: list[Part]
 
@@ -40,16 +41,16 @@ def payment_cards(reading: StatementReading) -> list[PaymentCard]:
         (total.clearing_member_id, total.currency): total
         for total in statement_totals(question.scope).filter(member=member, date__in=[earlier])
     }
-    with_house = payments(question.scope, now=question.now).filter(date=question.day, clearing_member=member)
-    statuses = dict(with_house.values_list("currency", "status"))
+    with_house = payments(question.scope, now=question.now).filter(date=question.day, member=member)
+    by_currency = {payment.currency: payment for payment in with_house.filter(kind=PaymentKind.DAILY)}
     cards = []
     for total in reading.totals:
         direct = total.clearing_member == member
-        status = statuses.get(total.currency) if direct else None
         previous = before.get((total.clearing_member_id, total.currency))
         parts = [
             Part(field.label, getattr(total, field.name), getattr(previous, field.name, None), _url(total, field.name))
             for field in PAYMENT_PARTS
+            if field.name != "margin_return" or total.margin_return or (previous and previous.margin_return)
         ]
         cards.append(
             PaymentCard(
@@ -57,7 +58,7 @@ def payment_cards(reading: StatementReading) -> list[PaymentCard]:
                 is_yours=member.pk == question.scope.member_id,
                 party="the house" if direct else total.clearing_member.name,
                 due_at=reading.statement.due_at,
-                status=PaymentStatus(status) if status else None,
+                payment=by_currency.get(total.currency) if direct else None,
                 earlier=earlier,
                 parts=parts,
             )

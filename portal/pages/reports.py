@@ -5,35 +5,29 @@ from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
-from django.utils import timezone
-from django.views.decorators.http import require_safe
 
-from clearing.core.queries import current_business_day
-from clearing.members.queries import member_by_code
 from clearing.refusals import Refusal
 from clearing.reports.definition import Dating, Question, Report
-from clearing.reports.queries import GROUPS, REPORTS
-from portal.access.models import Role
+from clearing.reports.queries import AREAS, REPORTS, Area
+from portal.access.roles import Role
 from portal.access.rules import Request, allow
-from portal.pages.asking import ask, download, neighbours, or_not_found
+from portal.pages.asking import ask_of, download, neighbours
 from portal.pages.tables import Listing, exact_filters, narrow
 
 
 @allow(*Role)
-@require_safe
 def index(request: Request) -> HttpResponse:
     scope = request.user.scope
-    groups = {title: [report for report in group if report.open_to(scope)] for title, group in GROUPS.items()}
+    groups = {area.label: [report for report in AREAS[area] if report.open_to(scope)] for area in Area}
     return render(request, "pages/reports.html", {"groups": groups})
 
 
 @allow(*Role)
-@require_safe
 def report(request: Request, name: str) -> HttpResponse:
     report = REPORTS.get(name)
     if report is None or not report.open_to(request.user.scope):
         raise Http404
-    question = _question(request, report)
+    question = ask_of(report, request.user.scope, request.GET)
     context = {"report": report, "day": question.day, **_controls(request, report, question)}
     try:
         rows = narrow(report, report.rows(question), request.GET)
@@ -51,16 +45,6 @@ def report(request: Request, name: str) -> HttpResponse:
         context["listing"] = listing
     fragment = request.htmx and not request.htmx.history_restore_request
     return render(request, "pages/report_body.html" if fragment else "pages/report.html", context)
-
-
-def _question(request: Request, report: Report) -> Question:
-    # What is not tied to a day opens at its latest, so that a file just loaded shows at once.
-    latest = report.dating in (Dating.IN_FORCE, Dating.UP_TO_DAY)
-    question = ask(request, default=current_business_day(timezone.localdate()) if latest else None)
-    if report.by_member and (code := request.GET.get("about")):
-        with or_not_found():
-            return replace(question, scope=question.scope.about(member_by_code(question.scope, code)))
-    return question
 
 
 def _controls(request: Request, report: Report, question: Question) -> dict[str, Any]:

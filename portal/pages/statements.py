@@ -1,18 +1,16 @@
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_safe
 
 from clearing.members.queries import member_by_code
 from clearing.reports.statement import SECTIONS, read_statement
-from portal.access.models import Role
+from portal.access.roles import MEMBER_STAFF, STAFF
 from portal.access.rules import Request, allow
 from portal.pages.asking import ask, download, neighbours, or_not_found
 from portal.pages.payment_cards import payment_cards
 from portal.pages.tables import preview
 
 
-@allow(Role.MEMBER, Role.ADMINISTRATOR)
-@require_safe
+@allow(*STAFF, *MEMBER_STAFF)
 def statement(request: Request, member: str) -> HttpResponse:
     question = ask(request)
     with or_not_found():

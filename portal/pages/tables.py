@@ -6,15 +6,15 @@ from functools import cached_property
 from typing import Any
 
 import django_tables2 as tables
-from django.db.models import Q, Sum
+from django.db.models import Sum
 from django.http import QueryDict
 from django.utils.html import format_html
 
 from clearing.formats.documents import Field, Record, show_amount
 from clearing.reports.definition import Question, Report, Rows
+from portal.pages.asking import PAGE_ROWS, containing
 from portal.pages.links import cell_link, link
 
-PAGE_ROWS = 50
 PREVIEW_ROWS = 8
 
 
@@ -86,10 +86,7 @@ def exact_filters(report: Report, query: QueryDict) -> dict[Field, str]:
 def narrow(report: Report, rows: Rows, query: QueryDict) -> Rows:
     """Apply the exact filters, and the search `q`: each of its words must be in some text field."""
     rows = rows.filter(**{field.key: value for field, value in exact_filters(report, query).items()})
-    for word in query.get("q", "").split()[:8]:
-        matches = [(f"{field.key}__icontains", word) for field in report.fields if field.kind == "text"]
-        rows = rows.filter(Q(*matches, _connector=Q.OR))
-    return rows
+    return rows.filter(containing(query.get("q", ""), [field.key for field in report.fields if field.kind == "text"]))
 
 
 def preview(report: Report, question: Question, *, about: str = "", sort: str = "", **filters: str) -> Listing:

@@ -1,13 +1,16 @@
 """Figures and addresses in templates, written as the exports and tables write them."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
-from decimal import Decimal
+from decimal import ROUND_FLOOR, Decimal
 from typing import Any
 
 from django import template
 
+from clearing.core.models import ALWAYS, Attachment
 from clearing.formats.documents import show, show_amount
 from clearing.rules.calendar import MADRID
+from clearing.rules.membership import SegmentCode
 from portal.pages import links
 
 register = template.Library()
@@ -32,3 +35,35 @@ def long_date(value: Any) -> str:
         local = value.astimezone(MADRID)
         return f"{long_date(local.date())} at {local:%H:%M}"
     return f"{value:%A} {value.day} {value:%B %Y}" if isinstance(value, date) else ""
+
+
+@register.filter
+def lookup(mapping: Mapping[str, Any], key: object) -> Any:
+    return mapping.get(str(key))
+
+
+@register.filter
+def is_attachment(value: object) -> bool:
+    return isinstance(value, Attachment)
+
+
+@register.filter
+def since(day: date) -> str:
+    return "The start" if day == ALWAYS else show(day)
+
+
+@register.filter
+def segment(code: str) -> str:
+    return SegmentCode(code).label
+
+
+@register.filter
+def percent(share: Decimal | None) -> str:
+    """Rounded down, so that a share just under a limit never reads as on it."""
+    return "–" if share is None else f"{share.quantize(Decimal('0.1'), ROUND_FLOOR)}%"
+
+
+@register.filter
+def cents(amount: Decimal) -> str:
+    """For a form's field."""
+    return f"{amount:.2f}" if amount > 0 else ""

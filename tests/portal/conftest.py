@@ -1,11 +1,19 @@
 import pytest
+from allauth.mfa.models import Authenticator
 from django.test import Client
 
 from portal.access.models import User
 from portal.access.operations import create_user
 from tests.books import MON, TUE, deposit
 
-PARTIES = {"administrator": (None, None), "client": (None, "FUND"), **{code: (code, None) for code in "GHIN"}}
+# By the name that a test signs in with: the member, the client and the role.
+PARTIES = {
+    **{role: (None, None, role) for role in ("administrator", "risk", "operations", "auditor")},
+    **{code: (code, None, "member_administrator") for code in "GHIN"},
+    "operator": ("G", None, "member_operator"),
+    "viewer": ("G", None, "member_viewer"),
+    "client": (None, "FUND", "client"),
+}
 
 
 @pytest.fixture
@@ -18,15 +26,17 @@ def busy_house(house):
 
 @pytest.fixture
 def signed_in(db):
-    """A browser session for the administrator, the client FUND, or a member by its code."""
+    """A browser session of one of `PARTIES`, past its second factor. Its user is at `.user`."""
 
     def sign_in(party):
-        member, client = PARTIES[party]
+        member, client, role = PARTIES[party]
         email = f"{party.lower()}@example.com"
         if not User.objects.filter(email=email).exists():
-            create_user(email=email, member_code=member, client_code=client, actor="test")
+            create_user(email=email, member_code=member, client_code=client, role=role, actor="test")
+            Authenticator.objects.create(user=User.objects.get(email=email), type="totp", data={"secret": "A" * 32})
         session = Client()
-        session.force_login(User.objects.get(email=email))
+        session.user = User.objects.get(email=email)
+        session.force_login(session.user)
         return session
 
     return sign_in

@@ -5,7 +5,6 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from clearing.closing.models import Run
 from clearing.closing.operations import start_close
 from clearing.core.models import AuditEvent
-from clearing.settlement.models import Payment
 from clearing.trades.models import Trade
 from tests.books import MON, prices, trades
 
@@ -61,11 +60,3 @@ def test_an_administrator_abandons_a_close(house, signed_in):
     run = start_close(day=date(2026, 6, 15), actor="test")
     page = signed_in("administrator").post(f"/house/close/{run.pk}/abandon/", follow=True).text
     assert "abandoned by administrator@example.com" in page
-
-
-def test_an_administrator_confirms_a_payment_once(busy_house, signed_in):
-    session, url = signed_in("administrator"), f"/house/payments/{Payment.objects.first().pk}/"
-    assert "required" in session.post(url, {}).text
-    assert "is settled" in session.post(url, {"bank_reference": "B1"}, follow=True).text
-    assert "already confirmed" in session.post(url, {"bank_reference": "B2"}, follow=True).text
-    assert Payment.objects.get(confirmation__isnull=False).confirmation.bank_reference == "B1"

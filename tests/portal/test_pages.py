@@ -1,4 +1,3 @@
-import html
 import re
 
 import pytest
@@ -7,15 +6,7 @@ from django.test.utils import CaptureQueriesContext
 
 from clearing.reports.queries import REPORTS
 from tests.books import LEI, MON, TUE, WED, read_csv
-
-
-def words(response):
-    assert response.status_code == 200
-    return " ".join(html.unescape(re.sub("<[^>]+>", " ", response.text)).split())
-
-
-def links(response):
-    return {html.unescape(url) for url in re.findall(r'<a [^>]*href="(/[^"]*)"', response.text)}
+from tests.pages import links, words
 
 
 def test_a_member_reads_what_it_pays_or_receives_in_words(busy_house, signed_in):
@@ -25,7 +16,7 @@ def test_a_member_reads_what_it_pays_or_receives_in_words(busy_house, signed_in)
     )
     page = words(signed_in("H").get("/member/"))
     assert "You pay Overdue 10,000.00 EUR To the house" in page
-    assert "1 earlier payment is not yet settled" in page
+    assert "2 payments are overdue" in page
     assert "You receive 10,000.00 EUR From Sample General" in words(signed_in("N").get("/member/"))
 
 
@@ -138,4 +129,4 @@ def test_a_page_makes_no_more_queries_for_a_larger_book(busy_house, signed_in, u
     rows = "\n".join(f"{code},G,derivatives,osa,net" for code in codes)
     busy_house.load(accounts=f"code,member,segment,type,registration\n{rows}")
     busy_house.day(WED, *(f"SEP,{code},I-OWN,1,18000" for code in codes))
-    assert queries() == small <= 30
+    assert queries() == small <= 35

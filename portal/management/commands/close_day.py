@@ -8,6 +8,8 @@ from django.conf import settings
 from clearing.closing.driver import close_day, close_day_on_workers
 from clearing.closing.models import Run
 from clearing.closing.queries import progress
+from clearing.core import outbox
+from clearing.core.models import Channel
 from clearing.core.queries import is_closed
 from portal.management.base import HouseCommand, iso_date, progress_bar
 from portal.management.processes import parallelism
@@ -23,6 +25,7 @@ class Command(HouseCommand):
 
     def handle(self, *args: Any, day: date, **options: Any) -> None:
         if is_closed(day):
+            self.send_payments()
             self.stdout.write(f"{day} is already closed.")
             return
         self.warn_at = time.monotonic() + PATIENCE_SECONDS
@@ -32,7 +35,13 @@ class Command(HouseCommand):
                 close_day(day, actor=self.actor, threads=parallelism(), watch=self.watch)
             else:
                 self.hand_to_workers(day)
+        self.send_payments()
         self.stdout.write(f"{day} is closed.")
+
+    def send_payments(self) -> None:
+        outbox.deliver(Channel.BANK)
+        if failed := outbox.undelivered().filter(channel=Channel.BANK).exclude(error="").first():
+            self.say(f"Orders to the bank are waiting, and will be tried again: {failed.error}")
 
     def hand_to_workers(self, day: date) -> None:
         from kombu.exceptions import OperationalError

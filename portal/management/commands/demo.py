@@ -5,13 +5,18 @@ from clearing.sample import book
 from clearing.sample.house import DAYS, build_sample_house, write_next_day
 from portal.access.models import User
 from portal.access.operations import create_user, reset_password
+from portal.access.roles import Role
 from portal.management.base import counted_steps
 from portal.management.commands import serve
 
+# Four eyes need two people on each side.
 SIGN_INS = (
-    ("Member", "member@example.com", book.SHOWN_MEMBER, None),
-    ("Administrator", "administrator@example.com", None, None),
-    ("Client", "client@example.com", None, book.SHOWN_CLIENT),
+    ("Member", "member", Role.MEMBER_ADMINISTRATOR, book.SHOWN_MEMBER, None),
+    ("Administrator", "administrator", Role.ADMINISTRATOR, None, None),
+    ("Client", "client", Role.CLIENT, None, book.SHOWN_CLIENT),
+    ("Member's operator", "operator", Role.MEMBER_OPERATOR, book.SHOWN_MEMBER, None),
+    ("Second administrator", "checker", Role.ADMINISTRATOR, None, None),
+    ("Applicant", "applicant", Role.MEMBER_ADMINISTRATOR, book.APPLICANT, None),
 )
 
 
@@ -20,13 +25,18 @@ class Command(serve.Command):
 
     def prepare(self) -> None:
         with counted_steps(DAYS) as announce:
-            build_sample_house(today=timezone.localdate(), announce=announce)
+            build_sample_house(now=timezone.localtime(), announce=announce)
         self.stdout.write("A sample house: every firm, trade and price in it is invented.\n\n")
-        for role, email, member, client in SIGN_INS:
+        for label, name, role, member, client in SIGN_INS:
+            email = f"{name}@example.com"
             if user := User.objects.filter(email=email).first():
                 password = reset_password(user, actor=self.actor)
             else:
-                password = create_user(email=email, member_code=member, client_code=client, actor=self.actor)
-            self.stdout.write(f"  {role:14} {email:27} {password}")
+                password = create_user(email=email, member_code=member, client_code=client, role=role, actor=self.actor)
+            self.stdout.write(f"  {label:21} {email:27} {password}")
+        self.stdout.write(f"\nMail and orders to the bank are written to {settings.OUTGOING}.")
         if folder := write_next_day(settings.LONJA_HOME / "next-day"):
-            self.stdout.write(f"\nTo close a day yourself, upload the files in {folder} as the administrator.")
+            self.stdout.write(f"To close a day yourself, upload the files in {folder} as the administrator.")
+            self.stdout.write(
+                f"The simulated bank's answer to the last payments is in {folder.parent / 'next-day-bank'}."
+            )

@@ -2,6 +2,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from clearing.core import outbox
+from clearing.core.models import Channel
 from clearing.formats.columns import Conventions
 from clearing.loading.kinds import KINDS
 from clearing.loading.operations import load_files, read_paths
@@ -24,5 +26,5 @@ class Command(HouseCommand):
         for result in results:
             if result.ignored_columns:
                 self.say(f"{result.name}: these columns were ignored: {', '.join(result.ignored_columns)}")
-            tally = result.tally
-            self.stdout.write(f"{result.name}: {tally.added} added, {tally.changed} changed, {tally.skipped} skipped")
+            self.stdout.write(f"{result.name}: {result.tally}")
+        outbox.deliver(Channel.BANK)

@@ -21,7 +21,7 @@ MONDAY = date(2026, 6, 15)
 
 
 def payments(house):
-    return house.figures("payments", MON, "clearing_member", "amount")
+    return house.figures("payments", MON, "member", "amount")
 
 
 def advance_to(run, stage):

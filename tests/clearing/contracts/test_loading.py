@@ -44,7 +44,7 @@ def test_the_contracts_report_has_those_alive_on_the_date(house):
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        ({"NONE": 1}, "NONE is no known contract or underlying"),
+        ({"NONE": 1}, "NONE is no known contract, underlying or bond"),
         ({"SEP": 0}, "must be above zero"),
         ({"SEP": ","}, "SEP has no price"),
         ({"SEP": "19000,20"}, "SEP is not an option"),

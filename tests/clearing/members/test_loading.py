@@ -81,7 +81,7 @@ def test_an_account_against_the_rules_is_refused(house, row, reason):
 def test_each_account_of_a_member_with_two_clearers_is_paid_for_by_its_own(house):
     house.load(accounts=ACCOUNTS + "P-G,P,derivatives,proprietary,net,,,G\nP-H,P,derivatives,proprietary,net,,,H")
     house.day(MON, "SEP,P-G,P-H,1,18990")
-    assert house.figures("payments", MON, "clearing_member", "amount") == {"G": 100 - 9000, "H": -100 - 9000}
+    assert house.figures("payments", MON, "member", "amount") == {"G": 100 - 9000, "H": -100 - 9000}
 
 
 def test_a_wrong_lei_is_refused(house):

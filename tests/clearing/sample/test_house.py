@@ -1,20 +1,36 @@
-from datetime import date
+from datetime import datetime
 
 import pytest
 
-from clearing.checks.queries import verify
-from clearing.core.queries import closed_days
+from clearing.core.queries import business_date, closed_days
+from clearing.members.models import Application
+from clearing.members.scope import HOUSE
 from clearing.refusals import Refusal
+from clearing.rules.calendar import MADRID
 from clearing.sample.house import build_sample_house
+from clearing.settlement.queries import overdue_payments
+from clearing.treasury.capital import capital
+from clearing.treasury.matching import waiting_entries
+from tests.books import NOW, House
 
 
 def test_the_sample_house_is_sound_and_is_built_once(db):
-    for today in (date(2027, 3, 29), date(2027, 4, 20)):  # The first is Easter Monday.
-        build_sample_house(today=today, days=3)
+    for month, day in ((3, 29), (4, 20)):  # The first is Easter Monday.
+        build_sample_house(now=datetime(2027, month, day, tzinfo=MADRID), days=3)
     assert [str(day.date) for day in closed_days().order_by("date")] == ["2027-03-23", "2027-03-24", "2027-03-25"]
-    assert [finding for finding in verify() if finding.faults] == []
+    assert House().faults() == []
+
+
+def test_it_shows_an_applicant_a_member_short_of_capital_and_an_overdue_payment(db):
+    now = datetime(2027, 3, 25, 7, tzinfo=MADRID)
+    build_sample_house(now=now, days=4)
+    assert Application.objects.get().status == "open"
+    assert [(row.member.code, row.status) for row in capital(business_date(now)) if not row.sufficient] == [
+        ("S05", "guarantee_due")
+    ]
+    assert (overdue_payments(HOUSE, now=now).count(), waiting_entries().count()) == (1, 1)
 
 
 def test_samples_never_go_into_a_real_house(house):
     with pytest.raises(Refusal, match="holds data of its own"):
-        build_sample_house(today=date(2026, 6, 15))
+        build_sample_house(now=NOW)

@@ -65,7 +65,7 @@ def test_the_working_of_a_position_comes_to_its_cash_flows(house):
 def test_a_clearing_member_has_one_payment_per_currency_with_its_non_clearing_members_in_it(house):
     house.load(collateral=deposit(MON, "G", "G-OWN", 50000))
     house.day(MON, "SEP,G-OWN,I-OWN,1,18900", "SEP,N-OWN,I-OWN,1,19020", "FCOIN,G-COIN,I-COIN,1,59000")
-    assert house.figures("payments", MON, "clearing_member currency", "amount") == {
+    assert house.figures("payments", MON, "member currency", "amount") == {
         "G EUR": 1000 - 200 - 9000,  # The surplus of G-OWN does not cover N-OWN.
         "G USD": 1000 - 18000,
         "I EUR": -800 - 18000,
@@ -105,7 +105,7 @@ def test_an_unpaid_call_is_overdue_and_is_not_called_again(house):
 def test_a_paid_call_becomes_collateral_and_is_paid_once(house):
     house.day(MON, "SEP,G-OWN,I-OWN,1,18990")
     house.pay(MON, "G")
-    with pytest.raises(Refusal, match="already confirmed"):
+    with pytest.raises(Refusal, match="already settled"):
         house.pay(MON, "G")
     house.day(TUE)
     assert (call_figures(house, MON), call_figures(house, TUE)) == ((9000, 0, 0, 9000), (9000, 9000, 0, 0))
@@ -116,7 +116,8 @@ def test_a_paid_call_becomes_collateral_and_is_paid_once(house):
 def test_a_late_confirmation_leaves_the_days_already_closed_alone(house):
     house.day(MON, LONG_ONE)
     house.day(TUE)
-    assert str(house.pay(MON, "G").date) == WED
+    house.pay(MON, "G")
+    assert str(house.payment(MON, "G").confirmations.get().date) == WED
     house.day(WED)
     assert (call_figures(house, TUE), call_figures(house, WED)) == ((9000, 0, 9000, 0), (9000, 9000, 0, 0))
 

@@ -17,7 +17,7 @@ PAYMENTS = {"G": "-27100.00", "H": "-17800.00", "I": "-9100.00"}
 
 
 def payments(lonja):
-    return {row["clearing_member"]: row["amount"] for row in lonja.report("payments", MON)}
+    return {row["member"]: row["amount"] for row in lonja.report("payments", MON)}
 
 
 def connect(home):

@@ -1,0 +1,1 @@
+"""Four eyes: one person proposes an operation, and another makes it happen."""

@@ -1,0 +1,1 @@
+"""A firm's life with the house: application, admission, its accounts and details, and resignation."""

@@ -1,0 +1,137 @@
+"""Opening and closing accounts, and leaving a segment."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from django.db.models import Q
+
+from clearing.approvals.models import Duty
+from clearing.approvals.proposable import Summary, proposable
+from clearing.collateral.queries import cash_held
+from clearing.core import audit, sql
+from clearing.core.queries import first_open_date, last_closed_day, require_no_close_running
+from clearing.formats.sheets import Sheet
+from clearing.members.accounts import load_accounts
+from clearing.members.models import Account, Client, Member, Membership, Tenure
+from clearing.refusals import Problem, Refusal
+from clearing.risk.pledges import value_pledges
+from clearing.rules.membership import AccountType, Registration, SegmentCode
+from clearing.settlement.models import PARTS, PaymentKind
+from clearing.settlement.queries import accounts_of, with_outstanding
+from clearing.trades.models import Leg, Position
+from clearing.trades.queries import OPEN
+from clearing.treasury.models import UNDER_WAY, Movement
+
+MOST_REASONS = 20
+
+
+@proposable
+def open_account(
+    *,
+    code: str,
+    member: Member,
+    segment: str,
+    account_type: str,
+    registration: str,
+    clearing_member: Member | None = None,
+    client: str = "",
+    client_name: str = "",
+    delivery_account: str = "",
+    by_house: bool = False,
+    actor: str,
+) -> Summary:
+    """The house and a clearing member do this alone. A non-clearing member proposes it to its clearer."""
+    if Account.objects.filter(code__iexact=code).exists():
+        raise Refusal("code_taken", "Nothing was stored.", [Problem(f"{code} is taken", column="code")])
+    known = Client.objects.filter(code__iexact=client).first()
+    # A client's users see all of its accounts, so a member must not attach one to a stranger.
+    if known and not by_house and not Tenure.objects.filter(account__client=known, member=member).exists():
+        reason = f"{client} is taken; if it is the same client, ask the house to open the account"
+        raise Refusal("code_taken", "Nothing was stored.", [Problem(reason, column="client")])
+    cells = {"code": code, "member": member.code, "segment": segment, "type": account_type, "client": client}
+    clearer = clearing_member.code if clearing_member else None
+    sheet = Sheet.of(**cells, registration=registration, delivery_account=delivery_account, clearing_member=clearer)
+    load_accounts(sheet, actor=actor)
+    tenure = Tenure.objects.get(account__code=code)
+    if tenure.account.client and client_name and not known:
+        name_client(client=tenure.account.client, name=client_name, actor=actor)
+    facts = {
+        "Member": f"{member.name} ({member})",
+        "Cleared by": tenure.clearing_member.name,
+        "Segment": SegmentCode(segment),
+        "Type": f"{AccountType(account_type).label}, {Registration(registration)}",
+        "Client": f"{client} {client_name}".strip(),
+        "Deliveries go to": delivery_account,
+    }
+    return Summary(f"Open account {code}", Duty.OPERATIONS, facts, member=member, decider=tenure.clearing_member)
+
+
+def name_client(*, client: Client, name: str, actor: str) -> None:
+    audit.record(actor=actor, action="name client", subject=client, name=[client.name, name])
+    client.name = name
+    client.save()
+
+
+@sql.with_books_locked
+def close_account(*, account: Account, actor: str) -> None:
+    """Its past days stay as they were, and its code is not used again."""
+    if not Tenure.objects.current().filter(account=account).exists():
+        raise Refusal("already_closed", f"{account} is already closed.")
+    _refuse(f"{account} cannot be closed yet.", list(_obstacles([account])))
+    _close([account], actor)
+
+
+@proposable
+def resign(*, member: Member, segment: str, reason: str, actor: str) -> Summary:
+    """Its accounts in the segment close with it. It can then withdraw its funds."""
+    current = Membership.objects.current().filter(segment=segment)
+    membership = current.filter(member=member).first()
+    if membership is None:
+        raise Refusal("not_a_member", f"{member} is not in this segment.")
+    tenures = Tenure.objects.current().filter(member=member, account__segment=segment).select_related("account")
+    accounts = sorted((tenure.account for tenure in tenures), key=str)
+    cleared = current.filter(Q(first_clearer=member) | Q(second_clearer=member)).select_related("member")
+    reasons = [f"it clears for {other.member}" for other in cleared]
+    _refuse(f"{member.name} cannot leave yet.", [*reasons, *_obstacles(accounts)])
+    _close(accounts, actor)
+    membership.until = first_open_date()
+    membership.save()
+    audit.record(actor=actor, action="resign", subject=member, segment=segment, reason=reason)
+    facts = {"Firm": f"{member.name} ({member})", "Segment": SegmentCode(segment), "Reason": reason}
+    title = f"Accept the resignation of {member.name}"
+    return Summary(title, Duty.MEMBERSHIP, facts, {"Accounts that close": len(accounts)}, f"firm {member.pk}", member)
+
+
+def _obstacles(accounts: Sequence[Account]) -> Iterator[str]:
+    require_no_close_running()
+    codes, theirs = {account.pk: account.code for account in accounts}, Q(account__in=accounts)
+    open_payments = with_outstanding().filter(kind=PaymentKind.DAILY).exclude(outstanding=0)
+    moved = ~Q(**dict.fromkeys(PARTS, 0))
+    holders = {
+        "has open positions": Position.objects.filter(OPEN, theirs, date__in=[last_closed_day()]),
+        "has trades that no close has seen": Leg.objects.filter(theirs, date__gte=first_open_date()),
+        "has a movement of collateral under way": Movement.objects.filter(theirs, status__in=UNDER_WAY),
+        **{f"is part of payment {p}, not yet settled": accounts_of(p).filter(theirs, moved) for p in open_payments},
+    }
+    for reason, rows in holders.items():
+        yield from (f"{codes[pk]} {reason}" for pk in sorted(set(rows.values_list("account", flat=True))))
+    # What is dated ahead counts both ways: it is held either now or later.
+    days = (first_open_date(), date.max)
+    pools = [pool for day in days for pool, _ in cash_held(day, theirs)]
+    pools += [held.pool for day in days for held in value_pledges(day, theirs)]
+    yield from sorted({f"{codes[pool.account_id or 0]} still holds collateral" for pool in pools})
+    others = Account.objects.filter(pk__in=Tenure.objects.current().values("account")).exclude(pk__in=codes)
+    for other in others.filter(Q(sweeps_to__in=accounts) | Q(delivery_account__in=accounts)):
+        target = other.sweeps_to if other.sweeps_to_id in codes else other.delivery_account
+        yield f"{target} takes the {'trades' if target == other.sweeps_to else 'deliveries'} of {other}"
+
+
+def _refuse(message: str, reasons: list[str]) -> None:
+    if reasons:
+        more = [f"and {len(reasons) - MOST_REASONS} more"] if len(reasons) > MOST_REASONS else []
+        raise Refusal("still_in_use", message, [Problem(reason) for reason in reasons[:MOST_REASONS] + more])
+
+
+def _close(accounts: Sequence[Account], actor: str) -> None:
+    Tenure.objects.current().filter(account__in=accounts).update(until=first_open_date())
+    audit.record_many(actor=actor, action="close account", changes=((account, {}) for account in accounts))

@@ -1,0 +1,135 @@
+"""A page that is one form, whose answer is a refusal, a thing done, or a request for a second person."""
+
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.validators import RegexValidator
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import redirect, render, resolve_url
+from django.utils import timezone
+
+from clearing.approvals.models import Proposal
+from clearing.approvals.operations import propose
+from clearing.approvals.proposable import Operation
+from clearing.core.attachments import MOST_DOCUMENT_MEGABYTES, attach_document
+from clearing.core.models import Attachment
+from clearing.members.models import Member
+from clearing.refusals import Refusal
+from clearing.rules.terms import Term
+from portal.access.rules import Request
+
+ONE_LINE = RegexValidator(r"[\x00-\x1f\x7f]", "Line breaks and control characters cannot be used.", inverse_match=True)
+
+
+class Form(forms.Form):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            if isinstance(field, forms.CharField):
+                field.validators = [*field.validators, ONE_LINE]
+
+
+class Amount(forms.DecimalField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**{"min_value": Decimal("0.01"), "max_digits": 17, "decimal_places": 2, **options})
+
+
+class Figure(forms.DecimalField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(min_value=0, max_digits=23, decimal_places=10, **options)
+        self.widget.attrs["step"] = "any"
+
+    def prepare_value(self, value: Any) -> Any:
+        return f"{value.normalize():f}" if isinstance(value, Decimal) else value
+
+
+class Day(forms.DateField):
+    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date", "min": "1900-01-01", "max": "2199-12-31"})
+    input_formats = ["%Y-%m-%d"]
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and not 1900 <= value.year < 2200:
+            raise forms.ValidationError("Enter a date between 1900 and 2199.")
+
+
+class Choice(forms.ChoiceField):
+    def __init__(self, terms: type[Term], **options: Any) -> None:
+        super().__init__(choices=terms.choices(), **options)
+
+
+class MemberChoice(forms.ModelChoiceField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(Member.objects.none(), to_field_name="code", **options)
+
+    def label_from_instance(self, member: Any) -> str:
+        return f"{member.code} · {member.name}"
+
+
+class Document(forms.FileField):
+    widget = forms.FileInput(attrs={"accept": ".pdf,.png,.jpg,.jpeg"})
+
+    def __init__(self, **options: Any) -> None:
+        limit = f"PDF, PNG or JPEG, up to {MOST_DOCUMENT_MEGABYTES} MB. Only the firm and the house can open it."
+        super().__init__(help_text=limit, **options)
+
+
+class ReasonForm(Form):
+    reason = forms.CharField(max_length=500)
+
+
+def keep(upload: Any) -> Attachment:
+    # One byte over is enough to refuse it.
+    return attach_document(name=upload.name, content=upload.read((MOST_DOCUMENT_MEGABYTES << 20) + 1))
+
+
+def submit(request: Request, operation: Operation, /, **arguments: Any) -> Proposal:
+    return propose(operation, maker=request.user.email, now=timezone.now(), **arguments)
+
+
+def proposed(request: Request, proposal: Proposal) -> HttpResponse:
+    messages.success(request, "Sent for approval. Nothing changes until a second person approves it.")
+    return redirect("approval", proposal.pk)
+
+
+def form_page(
+    request: Request,
+    form_class: Callable[..., forms.Form],
+    act: Callable[..., str | Proposal | HttpResponse],
+    *,
+    title: str,
+    back: str,
+    lead: str = "",
+    button: str = "",
+    facts: Mapping[str, object] | None = None,
+    **form_options: Any,
+) -> HttpResponse:
+    """`act` takes the form's fields. A sentence that it returns is shown at `back`. No `button` means four eyes."""
+    sent = (request.POST, request.FILES) if request.method == "POST" else ()
+    form = form_class(*sent, **form_options)
+    context = {"form": form, "title": title, "lead": lead, "button": button, "facts": facts, "back": resolve_url(back)}
+    if not form.is_valid():
+        return render(request, "pages/form.html", context)
+    try:
+        with transaction.atomic():
+            outcome = act(**form.cleaned_data)
+    except Refusal as refusal:
+        return render(request, "pages/form.html", {**context, "refusal": _place(refusal, form)})
+    if isinstance(outcome, str):
+        messages.success(request, outcome)
+        return redirect(back)
+    return proposed(request, outcome) if isinstance(outcome, Proposal) else outcome
+
+
+def _place(refusal: Refusal, form: forms.Form) -> Refusal | None:
+    """Put the problems that name a field beside it. What cannot be placed is returned."""
+    if not refusal.problems or not all(problem.column and not problem.file for problem in refusal.problems):
+        return refusal
+    for problem in refusal.problems:
+        sentence = f"{problem.reason[0].upper()}{problem.reason[1:]}."
+        form.add_error(problem.column if problem.column in form.fields else None, sentence)
+    return None

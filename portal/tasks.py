@@ -1,0 +1,47 @@
+"""What the schedule does besides the close."""
+
+from datetime import datetime
+
+from celery import shared_task
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Q
+from django.template.loader import render_to_string
+from django.utils import timezone
+
+from clearing.closing.operations import SCHEDULE
+from clearing.core import audit, outbox
+from clearing.core.models import AuditEvent, Channel
+from clearing.members.scope import HOUSE
+from clearing.settlement.queries import overdue_payments
+from clearing.treasury.models import Movement, MovementStatus
+from clearing.treasury.movements import release_substitutions
+from portal.access.models import User
+from portal.access.roles import MEMBER_OPERATORS, OPERATORS
+
+
+@shared_task(name="outbox.deliver")
+def deliver(channel: str) -> None:
+    outbox.deliver(Channel(channel))
+
+
+@shared_task(name="treasury.follow_up")
+def follow_up() -> None:
+    now = timezone.now()
+    # Most rounds have nothing to release, and need not wait for the books.
+    if Movement.objects.filter(status=MovementStatus.HELD, awaits__status=MovementStatus.DONE).exists():
+        release_substitutions(now=now, actor=SCHEDULE)
+    flag_overdue(now)
+
+
+@transaction.atomic
+def flag_overdue(now: datetime) -> None:
+    """Write once to both sides about each payment that has passed its deadline."""
+    flagged = AuditEvent.objects.filter(action="flag overdue").values("subject")
+    for payment in overdue_payments(HOUSE, now=now).exclude(reference__in=flagged):
+        body = render_to_string("mail/overdue.txt", {"payment": payment, "site": settings.PUBLIC_URL})
+        sides = Q(role__in=OPERATORS) | Q(role__in=MEMBER_OPERATORS, member=payment.member_id)
+        for user in User.objects.filter(sides, is_active=True):
+            name, subject = f"overdue-{payment}-{user.pk}", f"Payment {payment} is overdue"
+            outbox.send_mail(name=name, to=user.email, subject=subject, body=body)
+        audit.record(actor=SCHEDULE, action="flag overdue", subject=payment, outstanding=payment.outstanding)

@@ -1,0 +1,191 @@
+"""Every route, as every role. The table is written from the manual, not from the code."""
+
+from decimal import Decimal
+
+import pytest
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.test import Client, RequestFactory
+from django.urls import URLResolver, get_resolver, reverse
+
+from clearing.approvals.operations import propose
+from clearing.closing.models import Run
+from clearing.core.attachments import attach_document
+from clearing.loading.operations import File, load_files
+from clearing.members.models import Account
+from clearing.onboarding import applications
+from clearing.reports.queries import REPORTS
+from clearing.settlement.models import StandingOrder
+from clearing.treasury import movements
+from clearing.treasury.models import BankEntry
+from portal.access.middleware import AccessMiddleware
+from portal.access.models import Token, User
+from portal.access.tokens import create_token
+from tests.bank import entry, message
+from tests.books import DONE, MON, NOW, PDF, firm
+
+# Administrator, risk, operations and auditor; a member's administrator, operator and viewer; a client.
+ROLES = {
+    "A": "administrator",
+    "R": "risk",
+    "O": "operations",
+    "U": "auditor",
+    "a": "G",
+    "o": "operator",
+    "v": "viewer",
+    "c": "client",
+}
+ALL, HOUSE, FIRMS = "AROUaovc", "AROU", "AROUaov"
+
+# Who may read, and who may also post.
+RULES = {
+    "home reports report account position": (ALL, ""),
+    "statement payment approvals attachment firm firm-capital collateral clients": (FIRMS, ""),
+    "house parameters run unsettled bank bank-entry firms applications capital all-collateral": (HOUSE, ""),
+    "member": ("aov", ""),
+    "client": ("c", ""),
+    "approval": (FIRMS, "AROao"),
+    "application": (FIRMS, "AR"),
+    "close": (HOUSE, "AO"),
+    "upload": ("", "ARO"),
+    "upload-template": ("ARO", ""),
+    "abandon confirm match-entry set-entry-aside confirm-movement cancel-movement name-client": ("", "AO"),
+    "parameter margin-class new-application review house-bank": ("", "AR"),
+    "firm-details firm-bank resign apply participant hand-in end-application": ("", "ARa"),
+    "report-equity": ("", "ARao"),
+    "open-account close-account deposit withdraw substitute standing-order stop-order": ("", "AOao"),
+    "users": ("AUa", ""),
+    "user": ("U", "Aa"),
+    "invite": ("", "Aa"),
+    "tokens": ("U", "Aac"),
+    "revoke-token": ("", "Aac"),
+    "account_change_password account_set_password account_reauthenticate mfa_index mfa_reauthenticate "
+    "mfa_reauthenticate_webauthn mfa_activate_totp mfa_deactivate_totp mfa_view_recovery_codes "
+    "mfa_generate_recovery_codes mfa_download_recovery_codes mfa_list_webauthn mfa_add_webauthn "
+    "mfa_edit_webauthn mfa_remove_webauthn": ("", ALL),
+}
+RULE = {name: rule for names, rule in RULES.items() for name in names.split()}
+PUBLIC = {
+    *("account_login", "account_logout", "account_inactive", "invitation", "mfa_authenticate", "mfa_login_webauthn"),
+    *("account_reset_password", "account_reset_password_done", "socialaccount_login_cancelled"),
+    *("account_reset_password_from_key", "account_reset_password_from_key_done", "socialaccount_login_error"),
+}
+BY_TOKEN = {"api-reports", "api-report"}
+POST_ONLY = {"abandon", "stop-order", "revoke-token"}
+
+
+def routes(resolver, inherited=()):
+    for pattern in resolver.url_patterns:
+        arguments = (*inherited, *pattern.pattern.converters)
+        yield from routes(pattern, arguments) if isinstance(pattern, URLResolver) else [(pattern.name, arguments)]
+
+
+@pytest.fixture
+def urls(busy_house, signed_in):
+    """An address for each route. Where it is about a member, that is G."""
+    member, own = firm("G"), Account.objects.get(code="G-OWN")
+    applied = applications.apply(member=firm("H"), segment="equity", member_type="gcm", clearers=[], actor="test")
+    type(applied).objects.update(member=member)
+    applied.refresh_from_db()
+    paper = attach_document(name="x.pdf", content=PDF)
+    filing = applications.file_paper(
+        application=applied, paper="authorisation", clearer="", attachment=paper, by_house=False, actor="test"
+    )
+    movements.order_excess_back(member=member, account=own, currency="EUR", keep=Decimal(0), actor="test")
+    movement = busy_house.move("deposit", "G-OWN", 1)
+    proposal = propose(
+        movements.deposit, maker="test", now=NOW, member=member, place=own, asset="EUR", quantity=Decimal(2)
+    )
+    load_files([File("bank.xml", message(entry(5)))], **DONE)
+    create_token(name="x", member=member, actor="test")
+    keys = {
+        "run abandon": Run.objects.first(),
+        "approval": proposal,
+        "attachment": paper,
+        "bank-entry match-entry set-entry-aside": BankEntry.objects.get(),
+        "confirm-movement cancel-movement": movement,
+        "application participant hand-in review end-application": applied,
+        "stop-order": StandingOrder.objects.get(),
+        "user mfa_edit_webauthn mfa_remove_webauthn": signed_in("viewer").user,
+        "revoke-token": Token.objects.get(),
+    }
+    values = {"member": "G", "account": "G-ISA", "contract": "SEP", "kind": "trades", "code": "IDX", "client": "FUND"}
+    values |= {"filing": filing.pk, "reference": movement.payment.reference}
+    found = {}
+    for name, arguments in routes(get_resolver()):
+        values["name"] = "tree_steps" if name == "parameter" else "margin"
+        values["pk"] = next((thing.pk for names, thing in keys.items() if name in names.split()), None)
+        found[name] = None if name in PUBLIC else reverse(name, kwargs={key: values[key] for key in arguments})
+    found["hand-in"] += "?paper=authorisation"
+    return found
+
+
+def test_every_route_answers_every_role_as_its_rule_says(urls, signed_in):
+    assert urls.keys() == RULE.keys() | PUBLIC | BY_TOKEN
+    sessions, wrong = {letter: signed_in(party) for letter, party in ROLES.items()}, []
+    for name, (readers, changers) in RULE.items():
+        assert Client().get(urls[name]).url.startswith("/sign-in/"), name
+        for letter, session in sessions.items():
+            with transaction.atomic():
+                read, posted = session.get(urls[name]).status_code, session.post(urls[name]).status_code
+                transaction.set_rollback(True)
+            # allauth's pages answer by what the user has set up.
+            opens = (
+                (200, 302, 404)
+                if "_" in name
+                else (405,)
+                if name in POST_ONLY
+                else (302,)
+                if name == "home"
+                else (200,)
+            )
+            if read not in (opens if letter in readers + changers else (403,)) or (posted != 403) != (
+                letter in changers
+            ):
+                wrong.append((name, ROLES[letter], read, posted))
+    assert wrong == []
+
+
+def test_the_api_takes_a_token_and_no_session(urls, signed_in):
+    assert {signed_in(party).get(urls[name]).status_code for name in BY_TOKEN for party in ROLES.values()} == {401}
+
+
+def test_no_route_about_one_member_opens_to_another(urls, signed_in):
+    about_g = {
+        name: url for name, url in urls.items() if name in RULE and "a" in "".join(RULE[name]) and "_" not in name
+    }
+    about_g = {name: url for name, url in about_g.items() if "/G" in url or any(map(str.isdigit, url))}
+    assert len(about_g) > 25
+    for stranger in map(signed_in, "IN"):
+        answers = {
+            name: {stranger.get(url).status_code, stranger.post(url).status_code} for name, url in about_g.items()
+        }
+        assert {name: codes for name, codes in answers.items() if 404 not in codes or codes - {403, 404, 405}} == {}
+
+
+def test_a_view_without_a_rule_is_closed_even_to_an_administrator():
+    request = RequestFactory().get("/")
+    request.user, request.session = User(role="administrator"), {}
+    with pytest.raises(PermissionDenied):
+        AccessMiddleware(lambda request: None).process_view(request, lambda request: None)
+
+
+@pytest.mark.parametrize(
+    ("party", "seen", "unseen"),
+    [
+        ("G", ["/statements/N/", "/accounts/N-OWN/SEP/"], ["/statements/I/", "/accounts/I-OWN/", "/reports/ledger/"]),
+        ("N", ["/statements/N/"], ["/statements/G/", "/statements/G/?format=pdf", "/reports/margin/?about=G"]),
+        ("I", ["/accounts/I-OWN/SEP/"], ["/accounts/N-OWN/SEP/", "/statements/NOBODY/", "/reports/audit/?format=csv"]),
+        ("client", ["/accounts/G-ISA/"], ["/accounts/G-OSA/", "/reports/statements/", "/reports/trades/?about=G"]),
+    ],
+)
+def test_another_partys_object_is_not_found(busy_house, signed_in, party, seen, unseen):
+    session = signed_in(party)
+    assert [session.get(url).status_code for url in seen + unseen] == [200] * len(seen) + [404] * len(unseen)
+
+
+def test_no_report_shows_a_client_any_account_but_its_own(busy_house, signed_in):
+    session = signed_in("client")
+    responses = [session.get(f"/reports/{name}/?date={MON}&format=json") for name in REPORTS]
+    rows = [row for response in responses if response.status_code == 200 for row in response.json()]
+    assert {row["account"] for row in rows if "account" in row} == {"G-ISA"}

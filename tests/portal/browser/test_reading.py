@@ -1,0 +1,90 @@
+"""Reading the portal: downloads, tables, phones and accessibility."""
+
+from decimal import Decimal
+
+import openpyxl
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from tests.books import read_csv
+from tests.portal.browser.acts import close_the_day, download, go, propose, see
+
+
+def test_a_member_signs_in_and_downloads_its_statement(sign_in):
+    page = sign_in("member")
+    pays = "You pay" in page.locator(".sum h2").inner_text()
+    shown = page.locator(".sum .amount").inner_text().removesuffix(" EUR")
+    net = Decimal(shown.replace(",", "")) * (-1 if pays else 1)
+    page.get_by_role("link", name="Open statement").click()
+
+    pdf = download(page, "PDF")
+    assert pdf.name.startswith("statement-s01-")
+    assert f"S01 {'pays' if pays else 'receives'} {shown} EUR" in PdfReader(pdf).pages[0].extract_text()
+    rows = read_csv(download(page, "CSV").read_bytes())
+    assert sum(Decimal(row["net"]) for row in rows if row["section"] == "settlement") == net
+    assert {row["account"][:3] for row in rows[1:]} == {"S01", "S06", "S07"}
+    summary = dict(zip(*openpyxl.load_workbook(download(page, "XLSX"))["Summary"].values, strict=True))
+    assert summary["Net"] == float(net)
+
+
+def test_a_table_is_sorted_filtered_and_paged_in_place_and_the_download_follows(sign_in):
+    page = sign_in("member")
+    page.get_by_role("link", name="Positions", exact=True).click()
+    page.wait_for_load_state()
+    page.evaluate("window.samePage = true")
+    page.get_by_role("link", name="Next", exact=True).click()
+    expect(page.get_by_text("Rows 51 to 100")).to_be_visible()
+    for order in ("ascending", "descending"):
+        page.get_by_role("link", name="Long", exact=True).click()
+        expect(page.locator(f"th[aria-sort={order}]")).to_have_text("Long")
+    page.get_by_label("Search").fill("s06-own f-")
+    expect(page.get_by_text("Rows with 's06-own f-'")).to_be_visible()
+    assert page.evaluate("window.samePage")
+
+    rows = read_csv(download(page, "CSV").read_bytes())
+    longs = [int(row["long"]) for row in rows]
+    assert longs == sorted(longs, reverse=True) == [int(text) for text in page.locator("td.is-long").all_inner_texts()]
+    assert {row["account"] for row in rows} == {"S06-OWN"}
+    page.go_back()
+    expect(page.get_by_text("Rows 1 to 50")).to_be_visible()
+    expect(page.get_by_label("Search")).to_have_value("")
+
+
+PAGES = {
+    "member": [
+        *("/member/", "/statements/S01/", "/reports/", "/reports/trades/", "/accounts/S01-OSA/", "/password/"),
+        *("/firms/S01/", "/firms/S01/capital/", "/firms/S01/collateral/", "/firms/S01/collateral/substitute/"),
+        *("/approvals/1/", "/users/invite/", "/tokens/", "/security/", "/security/app/"),
+    ],
+    "administrator": [
+        *("/house/", "/house/upload/", "/house/close/", "/house/close/1/", "/house/parameters/", "/house/payments/"),
+        *("/house/bank/", "/house/capital/", "/applications/1/", "/approvals/", "/users/"),
+    ],
+    "client": ["/client/"],
+}
+
+
+@pytest.mark.parametrize("role", PAGES)
+def test_pages_fit_a_phone_and_have_no_serious_accessibility_finding(sign_in, role):
+    page, findings = sign_in(role), []
+    for url in PAGES[role]:
+        page.goto(url)
+        for scheme, width in (("light", 1280), ("dark", 380)):
+            page.emulate_media(color_scheme=scheme)
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width, url
+            violations = Axe().run(page, options={"preload": False}).response["violations"]
+            serious = [v for v in violations if v["impact"] in ("serious", "critical")]
+            findings += [(url, scheme, v["id"], v["nodes"][0]["html"]) for v in serious]
+    assert findings == []
+
+
+def test_the_files_that_the_demo_offers_settle_and_close_its_next_day(sign_in, demo):
+    admin, home = sign_in("administrator"), demo.lonja.home
+    go(admin, "Upload files")
+    propose(admin, sign_in("checker"), {"Files": list((home / "next-day-bank").iterdir())}, button="Check and store")
+    go(admin, "Overview")
+    see(admin, "1 to settle 1 overdue")
+    close_the_day(admin, list((home / "next-day").iterdir()))
