@@ -38,7 +38,9 @@ def load_upload(
     loaded = load_files(files, actor=actor, kind=kind, conventions=Conventions(decimal, dates), now=now)
     if not any(file.tally.added or file.tally.changed for file in loaded):
         raise Refusal("no_change", "Everything in these files is already stored.")
-    events = AuditEvent.objects.filter(pk__gt=before, actor=actor).exclude(action__startswith="load ").order_by("pk")
+    events = (
+        AuditEvent.objects.filter(pk__gt=before, actor=actor).exclude(action__regex="^(load|match) ").order_by("pk")
+    )
     notes = {
         f"{number}. {event.action.capitalize()}: {event.subject}": event.prose or "as named"
         for number, event in enumerate(events.annotate(prose=AS_PROSE)[:MOST_CHANGES_SHOWN], start=1)

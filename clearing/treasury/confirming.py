@@ -61,7 +61,7 @@ def record_payment(
         movement.status = MovementStatus.DONE if amount == state.outstanding else MovementStatus.INSTRUCTED
         movement.save()
     action = "confirm payment" if amount * payment.amount > 0 else "reverse payment"
-    audit.record(actor=actor, action=action, subject=payment, amount=amount, reference=bank_reference)
+    audit.record(actor=actor, action=action, subject=payment, amount=to_cents(amount), reference=bank_reference)
     return confirmation
 
 
