@@ -17,7 +17,9 @@ _DAY = [
     ("Positions", "report:positions"),
     ("Trades", "report:trades"),
 ]
-_REFERENCE = [("Contracts", "report:contracts"), ("Prices", "report:prices"), ("All reports", "reports")]
+_DESK = ("Trade desk", "desk")
+_EVENTS = [("Expiries", "expiries"), ("Corporate actions", "actions")]
+_REFERENCE = [*_EVENTS, ("Prices", "report:market"), ("All reports", "reports")]
 _APPROVALS, _STATEMENTS = ("Approvals", "approvals"), ("Statements", "report:statements")
 _ACCOUNTS, _CLIENTS = ("Accounts", "report:accounts"), ("Clients", "clients")
 _USERS, _TOKENS = ("Users", "users"), ("API tokens", "tokens")
@@ -28,6 +30,7 @@ _MEMBER = {
         _STATEMENTS,
         ("Payments", "report:payments"),
         ("Collateral", "collateral:"),
+        _DESK,
         _APPROVALS,
     ],
     "By day": _DAY,
@@ -40,6 +43,7 @@ _HOUSE = {
     "Money": [("To settle", "unsettled"), ("Bank", "bank"), ("Collateral", "all-collateral"), _STATEMENTS],
     "Members": [("Applications", "applications"), ("Firms", "firms"), ("Capital", "capital"), _ACCOUNTS, _CLIENTS],
     "By day": _DAY,
+    "Market": [_DESK, *_EVENTS],
     "House": [
         ("Parameters", "parameters"),
         _USERS,
@@ -50,6 +54,10 @@ _HOUSE = {
 }
 _BELONGS_UNDER = {
     "statement": ("report:statements",),
+    "ticket": ("desk",),
+    "trade": ("report:trades",),
+    "contract": ("expiries",),
+    "action": ("actions",),
     "run": ("close",),
     "approval": ("approvals",),
     "payment": ("unsettled", "report:payments"),

@@ -1,6 +1,7 @@
 """What the schedule does besides the close."""
 
 from datetime import datetime
+from itertools import groupby
 
 from celery import shared_task
 from django.conf import settings
@@ -11,8 +12,10 @@ from django.utils import timezone
 
 from clearing.closing.operations import SCHEDULE
 from clearing.core import audit, outbox
-from clearing.core.models import AuditEvent, Channel
-from clearing.members.scope import HOUSE
+from clearing.core.models import AuditEvent, Channel, Outgoing
+from clearing.corporate_actions.models import Action
+from clearing.corporate_actions.notices import notice_of
+from clearing.members.scope import HOUSE, Scope
 from clearing.settlement.queries import overdue_payments
 from clearing.treasury.models import Movement, MovementStatus
 from clearing.treasury.movements import release_substitutions
@@ -32,6 +35,7 @@ def follow_up() -> None:
     if Movement.objects.filter(status=MovementStatus.HELD, awaits__status=MovementStatus.DONE).exists():
         release_substitutions(now=now, actor=SCHEDULE)
     flag_overdue(now)
+    send_action_notices()
 
 
 @transaction.atomic
@@ -45,3 +49,23 @@ def flag_overdue(now: datetime) -> None:
             name, subject = f"overdue-{payment}-{user.pk}", f"Payment {payment} is overdue"
             outbox.send_mail(name=name, to=user.email, subject=subject, body=body)
         audit.record(actor=SCHEDULE, action="flag overdue", subject=payment, outstanding=payment.outstanding)
+
+
+@transaction.atomic
+def send_action_notices() -> None:
+    """Write to each member that an action touches: when it is announced, and again when it is applied or withdrawn."""
+    sent = set(AuditEvent.objects.filter(action="send notices").values_list("subject", flat=True))
+    for action in Action.objects.order_by("number"):
+        if (stage := f"{action.number}-{action.status}") in sent:
+            continue
+        told = Outgoing.objects.filter(name__startswith=f"action-{action.number}-").values_list("recipient", flat=True)
+        users = User.objects.filter(role__in=MEMBER_OPERATORS, is_active=True).order_by("member", "pk")
+        for member_id, staff in groupby(users, key=lambda user: user.member_id):
+            effects = notice_of(action, Scope(member_id=member_id)).effects
+            body = render_to_string(
+                "mail/action.txt", {"action": action, "effects": effects, "site": settings.PUBLIC_URL}
+            )
+            for user in (user for user in staff if effects or user.email in told):
+                subject = f"{action.title} ({action.status})"
+                outbox.send_mail(name=f"action-{stage}-{user.pk}", to=user.email, subject=subject, body=body)
+        audit.record(actor=SCHEDULE, action="send notices", subject=stage, reference=action.id)

@@ -4,6 +4,7 @@ from django.urls import include, path, register_converter
 from django.urls.converters import StringConverter
 
 import portal.celery  # noqa: F401  Tasks are sent through this application.
+from portal.api import trading
 from portal.api import views as api
 from portal.client import views as client
 from portal.house import bank, closing, overview, parameters, uploads
@@ -27,8 +28,14 @@ urlpatterns = [
     path("", home.home, name="home"),
     path("", include("portal.access.urls")),
     path("", include("portal.firms.urls")),
+    path("", include("portal.trading.urls")),
     path("api/v1/reports/", api.index, name="api-reports"),
     path("api/v1/reports/<slug:name>/", api.report, name="api-report"),
+    path("api/v1/tickets/<slug:name>/", trading.ticket, name="api-ticket"),
+    path("api/v1/requests/<int:pk>/", trading.request_status, name="api-request"),
+    path("api/v1/take-ups/", trading.take_ups, name="api-take-ups"),
+    path("api/v1/take-ups/<int:pk>/", trading.take_up, name="api-take-up"),
+    path("api/v1/fix/", trading.feed, name="api-fix"),
     path("approvals/", approvals.index, name="approvals"),
     path("approvals/<int:pk>/", approvals.approval, name="approval"),
     path("files/<int:pk>/", approvals.attachment, name="attachment"),

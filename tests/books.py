@@ -10,6 +10,7 @@ import pytest
 
 from clearing.checks.queries import verify
 from clearing.closing.driver import close_day
+from clearing.contracts.models import Contract
 from clearing.core.queries import business_date
 from clearing.formats.exports import export
 from clearing.loading.operations import File, load_files
@@ -111,6 +112,14 @@ def fund(member, purpose, amount, segment="derivatives", day=MON):
     return f"{header}\nF{next(_numbers)},{day},{member},{purpose},EUR,{amount},{segment}"
 
 
+def account(code):
+    return Account.objects.get(code=code)
+
+
+def contract(code):
+    return Contract.objects.get(code=code)
+
+
 def firm(code):
     return Member.objects.get(code=code)
 
@@ -167,16 +176,32 @@ class House:
     def move(self, operation, place, quantity, asset="EUR", *, by=None, now=NOW, **more):
         """`place` is an account, or "member purpose segment" for a fund. Returns the latest movement."""
         holder, *fund = place.split()
-        pool = fund or Account.objects.get(code=place)
+        pool = fund or account(place)
         arguments = {"member": firm(by or holder[0]), "place": pool, "asset": asset, "quantity": Decimal(quantity)}
         getattr(movements, operation)(**arguments, **more, now=now, actor="test")
         return movements.Movement.objects.latest("pk")
 
     def balance(self, code, currency="EUR"):
-        account = Account.objects.get(code=code)
-        holdings = Holdings(account.tenures.get().clearing_member, business_date(NOW))
-        found = [b for (pool, c), b in holdings.balances.items() if (pool.account_id, c) == (account.pk, currency)]
+        held = account(code)
+        holdings = Holdings(held.tenures.get().clearing_member, business_date(NOW))
+        found = [b for (pool, c), b in holdings.balances.items() if (pool.account_id, c) == (held.pk, currency)]
         return found[0] if found else None
+
+    def endings(self, day):
+        rows = self.report("endings", day)
+        return {f"{r['account']} {r['contract']} {r['kind']}": int(r["long"]) - int(r["short"]) for r in rows}
+
+    def deliveries(self, day, *columns):
+        rows = self.report("deliveries", day)
+        return sorted((r["account"], Decimal(r["shares"]), Decimal(r["price"]), *(r[c] for c in columns)) for r in rows)
+
+    def terms(self, day, code):
+        row = next(row for row in self.report("contracts", day) if row["code"] == code)
+        return row["strike"], row["multiplier"]
+
+    def add_contracts(self, *rows):
+        header = "code,family,underlying,multiplier,settlement,expiry,right,strike,style,future,fixing,trading_unit"
+        return self.load(contracts="\n".join([header, *rows]))
 
     def faults(self):
         return [fault for finding in verify() for fault in finding.faults]

@@ -33,6 +33,13 @@ def house(db):
 
 
 @pytest.fixture
+def sound_house(house):
+    """The same, and every guarantee must still hold when the test ends."""
+    yield house
+    assert house.faults() == []
+
+
+@pytest.fixture
 def committed_house(transactional_db):
     """For tests with several connections, which see only what is committed."""
     yield House.standing()

@@ -9,13 +9,19 @@ from clearing.approvals.proposable import Operation, encode, rehearse, run
 from clearing.approvals.queries import Person, for_decision, waiting
 from clearing.core import audit, sql
 from clearing.formats.documents import show
+from clearing.members.models import Member
 from clearing.members.scope import HOUSE
 from clearing.refusals import Problem, Refusal
 
 
 @sql.with_books_locked
-def propose(operation: Operation, /, *, maker: str, now: datetime, **arguments: Any) -> Proposal:
-    """Check the operation as if it were done now, and leave it for a second person."""
+def propose(
+    operation: Operation, /, *, maker: str, party: Member | None = None, now: datetime, **arguments: Any
+) -> Proposal:
+    """Check the operation as if it were done now, and leave it for a second person.
+
+    `party` is the member that the maker works for. It takes the place of a member that it acts for.
+    """
     name, stored = operation.__name__, {key: encode(value) for key, value in arguments.items()}
     if twin := waiting(HOUSE).filter(operation=name, arguments=stored).first():
         raise Refusal("already_proposed", f"The same request is already waiting, as number {twin.pk}.")
@@ -28,8 +34,8 @@ def propose(operation: Operation, /, *, maker: str, now: datetime, **arguments: 
         notes=_pairs(summary.notes),
         subject=summary.subject,
         duty=summary.duty,
-        member=summary.member,
-        decider=summary.decider,
+        member=party or summary.member,
+        decider=party if party and summary.decider and summary.decider == summary.member else summary.decider,
         maker=maker,
     )
     proposal.attachments.set(summary.attachments)

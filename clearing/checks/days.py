@@ -9,19 +9,24 @@ from clearing.members.queries import clearing_members
 from clearing.reports.models import Statement, StatementTotal
 from clearing.reports.operations import add_up, digest, statement_lines
 from clearing.risk.models import AccountMargin, ScenarioArrays
-from clearing.rules.families import FUTURES
+from clearing.rules.families import FUTURES, PAIRED
 from clearing.settlement.models import PARTS
 from clearing.trades.queries import unmatched_contracts
 
 _LEGS = """
-    SELECT coalesce(sweeps_to_id, account_id) AS account_id, contract_id, price, quantity,
+    SELECT coalesce(sweeps_to_id, account_id) AS account_id, contract_id, price, quantity, side,
            CASE side WHEN 'buy' THEN quantity ELSE -quantity END AS signed
-    FROM trades_leg JOIN members_account a ON a.id = account_id WHERE date = %(day)s
+    FROM trades_leg JOIN members_account a ON a.id = account_id WHERE date = %(day)s AND origin <> 'delivery'
+"""
+_CARRIED = """
+    SELECT account_id, contract_id, long, short FROM trades_position WHERE date = %(previous)s
+    UNION ALL SELECT account_id, contract_id, long, short
+    FROM trades_amendment WHERE date = %(day)s AND trade_id IS NULL
 """
 
 
 def _found(query: str, day: ClearingDay, sentence: str) -> Iterator[str]:
-    for row in sql.fetch(query, {"day": day.date, "previous": day.previous, "futures": FUTURES}):
+    for row in sql.fetch(query, {"day": day.date, "previous": day.previous, "futures": FUTURES, "paired": PAIRED}):
         yield sentence.format(*row)
 
 
@@ -32,13 +37,19 @@ def longs_equal_shorts(day: ClearingDay) -> Iterator[str]:
 def positions_follow_from_trades(day: ClearingDay) -> Iterator[str]:
     query = f"""
         WITH moves AS (
-            SELECT account_id, contract_id, long, short FROM trades_position WHERE date = %(previous)s
-            UNION ALL SELECT account_id, contract_id, greatest(signed, 0), greatest(-signed, 0) FROM ({_LEGS}) legs
-        ), due AS (
+            {_CARRIED} UNION ALL
+            SELECT account_id, contract_id, quantity * (side = 'buy')::int, quantity * (side = 'sell')::int
+            FROM ({_LEGS}) legs
+        ), traded AS (
             SELECT account_id, contract_id,
-                   CASE registration WHEN 'net' THEN greatest(sum(long - short), 0) ELSE sum(long) END AS long,
-                   CASE registration WHEN 'net' THEN greatest(sum(short - long), 0) ELSE sum(short) END AS short
+                   greatest(sum(long - short), CASE registration WHEN 'gross' THEN sum(long) END, 0) AS long,
+                   greatest(sum(short - long), CASE registration WHEN 'gross' THEN sum(short) END, 0) AS short
             FROM moves JOIN members_account a ON a.id = account_id GROUP BY account_id, contract_id, registration
+        ), due AS (
+            SELECT account_id, contract_id, sum(long) AS long, sum(short) AS short FROM (
+                SELECT * FROM traded
+                UNION ALL SELECT account_id, contract_id, -long, -short FROM trades_ending WHERE date = %(day)s
+            ) parts GROUP BY 1, 2
         )
         SELECT a.code, c.code, coalesce(due.long, 0), coalesce(due.short, 0)
         FROM due FULL JOIN (SELECT * FROM trades_position WHERE date = %(day)s) held USING (account_id, contract_id)
@@ -51,11 +62,17 @@ def positions_follow_from_trades(day: ClearingDay) -> Iterator[str]:
 def cash_follows_from_trades_and_prices(day: ClearingDay) -> Iterator[str]:
     query = f"""
         WITH priced AS MATERIALIZED (
-            SELECT c.id AS contract_id, c.family = ANY(%(futures)s) AS future, today.price AS today,
-                   before.price AS before, terms.multiplier, fee.per_contract, fee.percent
-            FROM contracts_contract c
-            LEFT JOIN contracts_price today ON today.code = c.code AND today.date = %(day)s
-            LEFT JOIN contracts_price before ON before.code = c.code AND before.date = %(previous)s
+            SELECT c.id AS contract_id, c.family = ANY(%(futures)s) AS future, mark.rate,
+                   CASE mark.source WHEN 'loaded' THEN loaded.price
+                        ELSE coalesce(final.price, mark.price) END AS today,
+                   coalesce(registered.price, before.price) AS before,
+                   terms.multiplier * trading_unit AS multiplier, fee.per_contract, fee.percent
+            FROM contracts_contract c JOIN contracts_mark mark ON mark.contract_id = c.id AND mark.date = %(day)s
+            LEFT JOIN contracts_price loaded ON loaded.code = c.code AND loaded.date = %(day)s
+            LEFT JOIN market_finalprice final ON final.contract_id = c.id AND final.date = %(day)s
+            LEFT JOIN contracts_mark before ON before.contract_id = c.id AND before.date = %(previous)s
+            LEFT JOIN contracts_registeredprice registered
+                ON registered.contract_id = c.id AND registered.date = %(day)s
             JOIN LATERAL (
                 SELECT * FROM contracts_terms WHERE contract_id = c.id AND date <= %(day)s ORDER BY date DESC LIMIT 1
             ) terms ON true
@@ -64,17 +81,20 @@ def cash_follows_from_trades_and_prices(day: ClearingDay) -> Iterator[str]:
             ) fee ON true
         ), parts AS (
             SELECT account_id, contract_id, 'variation_margin' AS kind,
-                   (long - short) * (today - before) * multiplier AS amount
-            FROM trades_position JOIN priced USING (contract_id) WHERE date = %(previous)s AND future
+                   (long - short) * (today - before) * multiplier AS amount, rate
+            FROM ({_CARRIED}) carried JOIN priced USING (contract_id) WHERE future
+            UNION ALL SELECT account_id, contract_id, kind, amount, 1 FROM settlement_flowline WHERE date = %(day)s
             UNION ALL
-            SELECT account_id, contract_id, kind, amount FROM ({_LEGS}) legs JOIN priced USING (contract_id),
+            SELECT account_id, contract_id, kind, amount, rate
+            FROM ({_LEGS}) legs JOIN priced USING (contract_id),
             LATERAL (VALUES
                 ('variation_margin', CASE WHEN future THEN signed * (today - price) * multiplier END),
                 ('premium', CASE WHEN NOT future THEN -signed * price * multiplier END),
-                ('fee', -quantity * (per_contract + price * multiplier * percent * 0.01))
+                ('fee', -quantity * (per_contract * rate + price * multiplier * percent * 0.01))
             ) flows (kind, amount) WHERE amount IS NOT NULL
         ), due AS (
-            SELECT account_id, contract_id, kind, round(sum(amount), 2) AS amount FROM parts GROUP BY 1, 2, 3
+            SELECT account_id, contract_id, kind, round(sum(amount) / max(rate), 2) AS amount
+            FROM parts GROUP BY 1, 2, 3
         )
         SELECT kind, a.code, c.code, coalesce(paid.amount, 0), coalesce(due.amount, 0)
         FROM due FULL JOIN (SELECT * FROM settlement_cashflow WHERE date = %(day)s) paid
@@ -82,6 +102,37 @@ def cash_follows_from_trades_and_prices(day: ClearingDay) -> Iterator[str]:
         JOIN members_account a ON a.id = account_id JOIN contracts_contract c ON c.id = contract_id
         WHERE coalesce(due.amount, 0) <> coalesce(paid.amount, 0) ORDER BY 2, 3, 1"""
     return _found(query, day, "{} of {} in {} is {}, and should be {}")
+
+
+def what_ends_is_settled(day: ClearingDay) -> Iterator[str]:
+    lingering = """
+        SELECT DISTINCT code FROM trades_position p JOIN contracts_contract c ON c.id = p.contract_id
+        LEFT JOIN contracts_termination early ON early.contract_id = c.id
+        WHERE p.date = %(day)s AND long + short > 0 AND least(expiry, early.date) <= %(day)s ORDER BY 1"""
+    yield from _found(lingering, day, "{} has ended and is still held")
+    unpaid = """
+        SELECT DISTINCT a.code, c.code FROM (
+            SELECT account_id, contract_id, (long - short) * price * multiplier AS amount
+            FROM trades_ending JOIN contracts_mark USING (date, contract_id)
+            WHERE date = %(day)s AND source = 'final' AND kind IN ('exercised', 'assigned')
+            UNION ALL SELECT account_id, contract_id, -amount
+            FROM settlement_flowline JOIN contracts_mark USING (date, contract_id)
+            WHERE date = %(day)s AND source = 'final' AND kind = 'exercise'
+        ) amounts JOIN members_account a ON a.id = account_id JOIN contracts_contract c ON c.id = contract_id
+        WHERE settlement = 'cash' GROUP BY 1, 2 HAVING sum(amount) <> 0 ORDER BY 1, 2"""
+    yield from _found(unpaid, day, "the exercise of {} in {} was not paid at the final price")
+    uneven = """
+        SELECT code, asset FROM trades_delivery JOIN contracts_contract c ON c.id = contract_id WHERE date = %(day)s
+        GROUP BY code, asset HAVING sum(shares) <> 0 OR sum(cash) <> 0 ORDER BY 1, 2"""
+    yield from _found(uneven, day, "what {} buys of {} is not what it sells")
+    unpaired = """
+        SELECT a.code, c.code FROM (
+            SELECT requester_id AS account_id, contract_id, position FROM trades_pair WHERE date = %(day)s
+            UNION ALL SELECT provider_id, contract_id, -position FROM trades_pair WHERE date = %(day)s
+            UNION ALL SELECT account_id, contract_id, short - long FROM trades_position WHERE date = %(day)s
+        ) held JOIN members_account a ON a.id = account_id JOIN contracts_contract c ON c.id = contract_id
+        WHERE family = ANY(%(paired)s) GROUP BY 1, 2 HAVING sum(position) <> 0 ORDER BY 1, 2"""
+    yield from _found(unpaired, day, "the pairs of {} in {} do not add up to its position")
 
 
 def margin_follows_from_positions(day: ClearingDay) -> Iterator[str]:
@@ -126,8 +177,8 @@ def securities_are_valued_as_held(day: ClearingDay) -> Iterator[str]:
             SELECT member_id, segment_id, purpose, account_id, security_id, quantity, false AS misvalued
             FROM collateral_pledge WHERE date <= %(day)s
             UNION ALL SELECT member_id, segment_id, purpose, account_id, security_id, -quantity,
-                value <> coalesce(round(
-                    quantity * p.price * (100 - haircut) * CASE kind WHEN 'bond' THEN 0.0001 ELSE 0.01 END, 2), 0)
+                value <> coalesce(round(quantity * coalesce(p.price, v.price) * (100 - haircut)
+                    * CASE kind WHEN 'bond' THEN 0.0001 ELSE 0.01 END, 2), 0)
             FROM collateral_pledgevalue v JOIN contracts_security s ON s.id = security_id
             LEFT JOIN contracts_price p ON (p.date, p.code) = (v.date, s.code) WHERE v.date = %(day)s
         ) holdings JOIN members_member m ON m.id = member_id JOIN contracts_security s ON s.id = security_id

@@ -60,6 +60,7 @@ def pools_hold_what_was_paid_in() -> Iterator[str]:
             WHERE book IN ('margin', 'default_fund', 'individual_fund', 'extraordinary')
             UNION ALL SELECT member_id, segment_id, purpose, account_id, code, -quantity
             FROM collateral_pledge JOIN contracts_security s ON s.id = security_id
+            WHERE NOT starts_with(reference, 'action ')
         )
         SELECT coalesce(a.code, m.code || ' ' || parts.segment_id), purpose, -sum(quantity), asset
         FROM parts JOIN members_member m ON m.id = member_id LEFT JOIN members_account a ON a.id = account_id

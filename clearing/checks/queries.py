@@ -21,6 +21,7 @@ OF_EACH_DAY: dict[str, Callable[[ClearingDay], Iterator[str]]] = {
     "Longs equal shorts": days.longs_equal_shorts,
     "Positions follow from trades": days.positions_follow_from_trades,
     "Cash flows follow from trades and prices": days.cash_follows_from_trades_and_prices,
+    "What expires or is exercised is settled, and pairs match": days.what_ends_is_settled,
     "Margin follows from positions": days.margin_follows_from_positions,
     "Securities are valued as they were held": days.securities_are_valued_as_held,
     "Calls follow from margin and collateral": days.calls_follow_from_margin_and_ledger,

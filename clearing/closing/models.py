@@ -19,6 +19,7 @@ class Stage(Term):
 
     VALUATION = "valuation", "Value contracts"
     POSITIONS = "positions", "Positions and cash flows"
+    LIFECYCLE = "lifecycle", "Exercises, expiries and rolling"
     MARGIN = "margin", "Margin and calls"
     BALANCE = "balance", "Check that the house is flat"
     PAYMENTS = "payments", "Ledger and payments"

@@ -13,6 +13,7 @@ from clearing.closing.stages import PLANS, discard_working
 from clearing.core import audit, sql
 from clearing.core.models import ClearingDay
 from clearing.core.queries import last_closed_day, parameters
+from clearing.corporate_actions.applying import apply_due
 from clearing.refusals import Refusal
 from clearing.rules.calendar import MADRID
 
@@ -34,6 +35,7 @@ def start_close(*, day: date, actor: str) -> Run:
         return run
     if refusal := obstacle(day):
         raise refusal
+    apply_due(day, actor=actor)
     ClearingDay.objects.create(date=day, previous=last_closed_day())
     run = Run.objects.create(date=day, started_by=actor)
     Step.objects.bulk_create(

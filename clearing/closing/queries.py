@@ -1,6 +1,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+from django.db import transaction
 from django.db.models import Count, Min, Model, Q, QuerySet
 
 from clearing.closing.models import Run, RunStatus, Stage, Step
@@ -8,7 +9,8 @@ from clearing.closing.stages import PLANS
 from clearing.collateral.models import Deposit
 from clearing.contracts.models import Price
 from clearing.core.queries import calendar, last_closed_day
-from clearing.refusals import Problem, Refusal
+from clearing.corporate_actions.applying import apply_due, unpriced_actions
+from clearing.refusals import Refusal
 from clearing.risk.market_data import MarketData
 from clearing.risk.pledges import unpriced_pledges
 from clearing.trades.models import Trade
@@ -37,12 +39,15 @@ def obstacle(day: date) -> Refusal | None:
     if (waiting := days_awaiting_close()) and waiting[0] < day:
         return Refusal("out_of_order", f"{waiting[0]} has trades that are not cleared. Close that day first.")
 
-    data = MarketData.of_close(day=day, previous=last)
-    if gaps := data.gaps() + unpriced_pledges(day):
+    try:
+        with transaction.atomic():  # Normally they are applied already. If not, see whether they can be.
+            apply_due(day, actor="rehearsal")
+            gaps = MarketData.of_close(day=day, previous=last).gaps() + unpriced_pledges(day) + unpriced_actions(day)
+            transaction.set_rollback(True)
+    except Refusal as refusal:
+        return refusal
+    if gaps:
         return Refusal("missing_prices", f"{day} cannot close until these are loaded. Nothing was posted.", gaps)
-    if expiring := [contract for contract in data.contracts if contract.expiry and contract.expiry <= day]:
-        message = f"{day} cannot close: contracts that are held or traded expire, and Lonja settles no expiry."
-        return Refusal("expiry", message, [Problem(f"{c} expires on {c.expiry}") for c in expiring])
     return None
 
 

@@ -12,35 +12,40 @@ from clearing.collateral.models import PledgeValue
 from clearing.contracts.models import Mark
 from clearing.core import sql
 from clearing.core.models import ClearingDay
+from clearing.core.queries import calendar
+from clearing.corporate_actions.applying import apply_if_possible
 from clearing.ledger.models import Posting
+from clearing.lifecycle.stage import work_lifecycle
+from clearing.market.models import FinalPrice
 from clearing.members.models import Member
 from clearing.members.queries import clearing_members, members_on
 from clearing.refusals import Problem, Refusal
 from clearing.reports.operations import issue_statement
-from clearing.risk.market_data import MarketData
+from clearing.risk.marks import count_open_interest
 from clearing.risk.models import AccountMargin, ClassMargin, ScenarioArrays
 from clearing.risk.pledges import store_pledge_values
 from clearing.settlement.flows import unbalanced_contracts, work_out_flows
-from clearing.settlement.models import AccountSettlement, CashFlow
+from clearing.settlement.models import AccountSettlement, CashFlow, FlowLine
 from clearing.settlement.operations import instruct_payments, post_rounding
-from clearing.trades.models import Position
+from clearing.trades.models import Delivery, Ending, Pair, Position
 from clearing.trades.positions import roll_positions
 from clearing.trades.queries import unbooked_quantity, unmatched_contracts
 from clearing.treasury.orders import send_days_payments
 
 _WORKING = (ClassMargin, AccountMargin, CashFlow, Position, Mark, PledgeValue)
+_ALSO_WORKING = (FlowLine, Ending, Delivery, Pair, FinalPrice, ScenarioArrays)
 
 
 def _value(day: ClearingDay, _: None) -> None:
     from clearing.risk.valuation import value_day  # Loads the kernels.
 
-    value_day(MarketData.of_close(day=day.date, previous=day.previous))
+    value_day(day=day.date, previous=day.previous)
     store_pledge_values(day.date)
 
 
 def _roll(day: ClearingDay, clearer: Member) -> None:
     roll_positions(day=day.date, previous=day.previous, clearer_id=clearer.pk)
-    work_out_flows(day=day.date, previous=day.previous, clearer_id=clearer.pk)
+    work_out_flows(day=day.date, clearer_id=clearer.pk)
 
 
 def _margin(day: ClearingDay, clearer: Member) -> None:
@@ -51,6 +56,7 @@ def _margin(day: ClearingDay, clearer: Member) -> None:
 
 def _check_balance(day: ClearingDay, _: None) -> None:
     """The last stage that can stop the close, and the only one that sees all shards together."""
+    count_open_interest(day.date)
     sql.analyse(*_WORKING)
     reasons = unmatched_contracts(day.date)
     reasons += [f"the cash flows of {code} add up to {total}" for code, total in unbalanced_contracts(day.date)]
@@ -66,6 +72,7 @@ def _seal(day: ClearingDay, _: None) -> None:
     send_days_payments(day.date)
     sql.analyse(AccountSettlement, Posting)
     ClearingDay.objects.filter(pk=day.pk).update(closed_at=Now())
+    apply_if_possible(calendar().after(day.date), actor=f"close of {day.date}")
 
 
 @dataclass(frozen=True)
@@ -79,6 +86,7 @@ class Plan:
 PLANS = {
     Stage.VALUATION: Plan(_value),
     Stage.POSITIONS: Plan(_roll, clearing_members),
+    Stage.LIFECYCLE: Plan(lambda day, _: work_lifecycle(day=day.date, previous=day.previous)),
     Stage.MARGIN: Plan(_margin, clearing_members),
     Stage.BALANCE: Plan(_check_balance),
     Stage.PAYMENTS: Plan(
@@ -95,5 +103,5 @@ PLANS = {
 
 def discard_working(day: date) -> None:
     """Remove what the stages that post nothing have written, and reopen the day."""
-    for model in (*_WORKING, ScenarioArrays, ClearingDay):
+    for model in (*_WORKING, *_ALSO_WORKING, ClearingDay):
         sql.execute(f"DELETE FROM {model._meta.db_table} WHERE date = %(day)s", {"day": day})

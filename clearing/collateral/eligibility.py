@@ -12,12 +12,7 @@ from clearing.core.storing import Tally, store_dated
 from clearing.formats.sheets import Sheet
 from clearing.members.models import Member
 from clearing.rules.collateral import CASH, EURO, Purpose, SecurityKind
-from clearing.rules.terms import Term
-
-
-class Answer(Term):
-    YES = "yes"
-    NO = "no"
+from clearing.rules.terms import Answer
 
 
 def load_securities(sheet: Sheet, *, actor: str) -> Tally:

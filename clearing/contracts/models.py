@@ -1,10 +1,15 @@
+import re
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
 from django.db import models
 from django.db.models import Q
 
 from clearing.core import fields, guards
 from clearing.core.models import Dated, Segment
 from clearing.rules.collateral import SecurityKind
-from clearing.rules.families import OPTIONS, Family, Right, Settlement, Style
+from clearing.rules.families import OPTIONS, Family, Fixing, Right, Settlement, Style
 from clearing.rules.terms import Term
 
 
@@ -21,18 +26,31 @@ class Underlying(models.Model):
     def __str__(self) -> str:
         return self.code
 
+    @property
+    def pair(self) -> tuple[str, str] | None:
+        """The base and quoted currencies, where the code is one such as EURUSD or EUR/USD."""
+        named = re.fullmatch(rf"([A-Z]{{3}})[\W_]?({self.currency})", self.code.upper())
+        return (named[1], named[2]) if named and named[1] != named[2] else None
+
 
 class Contract(models.Model):
     code = fields.code(unique=True)
     family = fields.term(Family)
     segment = models.ForeignKey(Segment, models.PROTECT)
     underlying = models.ForeignKey(Underlying, models.PROTECT)
+    """As listed. A merger or spin-off changes it, in `Terms`."""
     settlement = fields.term(Settlement)
     expiry = models.DateField(null=True)
     right = fields.term(Right, null=True)
     style = fields.term(Style, null=True)
     future = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
     isin = models.CharField(max_length=12, null=True)
+    fixing = fields.term(Fixing, null=True)
+    trading_unit = fields.number(default=1)
+    """The part of a contract that quantities count in."""
+
+    today: "Terms"
+    """Set on the contracts that `market.quotes.as_on` returns."""
 
     class Meta:
         constraints = [
@@ -49,6 +67,74 @@ class Contract(models.Model):
     def __str__(self) -> str:
         return self.code
 
+    @property
+    def size(self) -> Decimal:
+        """What one unit of quantity stands for."""
+        return self.today.multiplier * self.trading_unit
+
+    @property
+    def ends_early(self) -> bool:
+        return hasattr(self, "termination")
+
+    @property
+    def ends_on(self) -> date | None:
+        return self.termination.date if self.ends_early else self.expiry
+
+
+class Termination(models.Model):
+    """A contract ends before its expiry, in cash: at `price`, or without one at the day's settlement price."""
+
+    contract = models.OneToOneField(Contract, models.PROTECT, related_name="termination")
+    date = models.DateField()
+    price = fields.number(null=True)
+    working = models.JSONField(default=list)
+
+    class Meta:
+        triggers = guards.frozen_once_closed(inputs=True)
+
+
+class RegisteredPrice(models.Model):
+    """What a future carried into `date` is marked from, where that is not its last settlement price."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="+")
+    date = models.DateField()
+    price = fields.number()
+
+    class Meta:
+        constraints = [fields.unique("registered_price_once", "date", "contract")]
+        triggers = guards.frozen_once_closed(inputs=True)
+
+
+class Ratio(models.Model):
+    """From `date`, a price of the share compares with K times an earlier one. K is kept exact."""
+
+    underlying = models.ForeignKey(Underlying, models.PROTECT, related_name="+")
+    successor = models.ForeignKey(Underlying, models.PROTECT, null=True, related_name="+")
+    date = models.DateField()
+    numerator = models.DecimalField(max_digits=80, decimal_places=0)
+    denominator = models.DecimalField(max_digits=80, decimal_places=0)
+
+    class Meta:
+        triggers = [guards.append_only(), guards.no_backdating(inputs=True)]
+
+    @property
+    def fraction(self) -> Fraction:
+        return Fraction(int(self.numerator), int(self.denominator))
+
+
+class Component(Dated):
+    """How many of a share a basket holds, after a spin-off."""
+
+    KEY = ("basket", "underlying")
+
+    basket = models.ForeignKey(Underlying, models.PROTECT, related_name="components")
+    underlying = models.ForeignKey(Underlying, models.PROTECT, related_name="+")
+    shares = fields.number()
+
+    class Meta:
+        constraints = [fields.unique("component_once", "basket", "underlying", "date")]
+        triggers = guards.frozen_once_closed(inputs=True)
+
 
 class Terms(Dated):
     """The terms that an adjustment can change."""
@@ -56,6 +142,7 @@ class Terms(Dated):
     KEY = ("contract",)
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="terms")
+    underlying = models.ForeignKey(Underlying, models.PROTECT, related_name="+")
     multiplier = fields.number()
     strike = fields.number(null=True)
 
@@ -89,6 +176,9 @@ class Source(Term):
     LOADED = "loaded"
     PRICE_COMPUTED = "price_computed"
     VOLATILITY_IMPLIED = "volatility_implied"
+    UNDERLYING = "underlying", "The underlying's close"
+    CARRIED = "carried", "Carried through a suspension"
+    FINAL = "final", "Final price"
 
 
 class Mark(models.Model):
@@ -103,6 +193,12 @@ class Mark(models.Model):
     volatility = fields.number(null=True)
     delta = fields.number()
     source = fields.term(Source)
+    previous_price = fields.number(null=True)
+    """What positions carried in are marked from."""
+    rate = fields.number()
+    """Units of the price's currency to one of `currency`."""
+    volume = models.BigIntegerField(db_default=0)
+    open_interest = models.BigIntegerField(db_default=0)
 
     class Meta:
         triggers = [*guards.frozen_once_closed(), guards.references(contract_id="contracts_contract")]
@@ -125,6 +221,7 @@ class Dividend(models.Model):
     underlying = models.ForeignKey(Underlying, models.PROTECT)
     ex_date = models.DateField()
     amount = fields.number()
+    confirmed = models.BooleanField(default=True)
 
     class Meta:
         constraints = [fields.unique("dividend_once", "underlying", "ex_date")]

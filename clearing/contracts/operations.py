@@ -1,5 +1,6 @@
 """Listing underlyings and contracts."""
 
+from decimal import Decimal
 from types import SimpleNamespace
 from typing import Any
 
@@ -10,8 +11,10 @@ from clearing.core import audit, sql
 from clearing.core.queries import calendar, first_open_date
 from clearing.core.storing import Directory, Tally, differences, refuse_change, store, store_dated
 from clearing.formats.sheets import Row, Sheet
+from clearing.rules.collateral import EURO
 from clearing.rules.families import FAMILIES, Family, Shape, terms_fault
 from clearing.rules.identifiers import compact, identifier_fault
+from clearing.rules.terms import Answer
 
 
 def list_underlyings(sheet: Sheet, *, actor: str) -> Directory[Underlying]:
@@ -35,9 +38,10 @@ def load_contracts(sheet: Sheet, *, actor: str) -> Tally:
     first_terms = Terms.objects.order_by("contract_id", "date").distinct("contract_id")
     listed = {
         terms.contract.code.upper(): terms
-        for terms in first_terms.select_related("contract__underlying", "contract__future")
+        for terms in first_terms.select_related("underlying", "contract__underlying", "contract__future")
     }
     since, tally, added = first_open_date(), Tally(), []
+    adjusted = set(Terms.objects.exclude(pk__in=first_terms.values("pk")).values_list("contract", flat=True))
     _refuse_bond_codes(sheet)
     # Futures first, so that an option may stand above its future in the file.
     for row in sorted(sheet.rows(), key=lambda row: bool(row.future)):
@@ -45,9 +49,13 @@ def load_contracts(sheet: Sheet, *, actor: str) -> Tally:
         if underlying is None or not _fits_family(sheet, row):
             continue
         contract = _contract(sheet, row, underlying, listed)
-        terms = Terms(contract=contract, date=since, multiplier=row.multiplier, strike=row.strike)
+        terms = Terms(
+            contract=contract, underlying=underlying, date=since, multiplier=row.multiplier, strike=row.strike
+        )
         if known := listed.get(row.code.upper()):
-            changes = differences(SimpleNamespace(**_describe(known)), _describe(terms))
+            # A file may repeat it as it was listed or as it has been adjusted.
+            versions = known.contract.terms.order_by("date") if known.contract.pk in adjusted else [known]
+            changes = min((differences(SimpleNamespace(**_describe(v)), _describe(terms)) for v in versions), key=len)
             refuse_change(sheet, row, f"contract {contract}", changes)
             tally.skipped += 1
             continue
@@ -96,6 +104,13 @@ def _contract(sheet: Sheet, row: Row, underlying: Underlying, listed: dict[str, 
             sheet.fault(row, "future", f"{future} expires before the option does")
     if row.isin and (fault := identifier_fault("ISIN", row.isin)):
         sheet.fault(row, "isin", fault)
+    definition = FAMILIES[row.family]
+    if definition.on_currency and underlying.pair is None:
+        sheet.fault(
+            row, "underlying", f"must be named for its pair, such as EUR{underlying.currency}, and be in the second"
+        )
+    if definition.paired and underlying.currency != EURO:
+        sheet.fault(row, "underlying", "a stock rolling future is on a share that is priced in euros")
     return Contract(
         code=row.code,
         family=row.family,
@@ -107,15 +122,18 @@ def _contract(sheet: Sheet, row: Row, underlying: Underlying, listed: dict[str, 
         style=row.style,
         future=future,
         isin=row.isin and compact("ISIN", row.isin),
+        fixing=row.fixing,
+        trading_unit=row.trading_unit or Decimal(1),
     )
 
 
 def _describe(terms: Terms) -> dict[str, Any]:
     contract = terms.contract
-    plain = ("family", "settlement", "expiry", "right", "style", "isin")
+    plain = ("family", "settlement", "expiry", "right", "style", "isin", "fixing")
     return {
         **{name: getattr(contract, name) for name in plain},
-        "underlying": contract.underlying.code,
+        "underlying": terms.underlying.code,
+        "trading_unit": contract.trading_unit.normalize() + 0,
         "future": contract.future and contract.future.code,
         "multiplier": terms.multiplier.normalize() + 0,
         "strike": terms.strike and terms.strike.normalize() + 0,
@@ -131,7 +149,15 @@ def load_dividends(sheet: Sheet, *, actor: str) -> Tally:
     """A dividend is a forecast, so it can be revised; zero withdraws it. Closed days keep their values."""
     underlyings = Directory(Underlying.objects.all())
     rows = [
-        (row, {"underlying": underlying, "ex_date": row.ex_date, "amount": row.amount})
+        (
+            row,
+            {
+                "underlying": underlying,
+                "ex_date": row.ex_date,
+                "amount": row.amount,
+                "confirmed": row.confirmed != Answer.NO,
+            },
+        )
         for row in sheet.rows()
         if (underlying := underlyings.find(sheet, row, "underlying"))
     ]

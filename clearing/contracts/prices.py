@@ -13,7 +13,8 @@ from clearing.rules.families import OPTIONS, Family
 _CODES = """
     SELECT code, family FROM contracts_contract
     UNION ALL
-    SELECT code, 'underlying' FROM contracts_underlying WHERE code NOT IN (SELECT code FROM contracts_contract)
+    SELECT code, 'underlying' FROM contracts_underlying
+    WHERE code NOT IN (SELECT code FROM contracts_contract) AND id NOT IN (SELECT basket_id FROM contracts_component)
     UNION ALL
     SELECT code, kind FROM contracts_security WHERE kind = 'bond'
 """

@@ -23,6 +23,8 @@ class Field:
     terms: type[Term] | None = None
     source: str = ""
     """The key of its value in a record, when that is not its name."""
+    rare: bool = False
+    """An amount that pages and PDFs leave out where no row has one."""
 
     @property
     def label(self) -> str:

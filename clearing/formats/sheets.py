@@ -1,6 +1,6 @@
 """A table that has been read, with the faults found in it so far."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import Self
@@ -30,7 +30,13 @@ class Sheet:
     @classmethod
     def of(cls, **cells: object) -> Self:
         """One row, as typed into a form, so that a form meets the same checks as a file."""
-        return cls("", pl.DataFrame([{"row": None, **{k: None if v == "" else v for k, v in cells.items()}}]))
+        return cls.of_rows([cells])
+
+    @classmethod
+    def of_rows(cls, rows: Sequence[Mapping[str, object]]) -> Self:
+        plain = [{k: str(v) or None if isinstance(v, str) else v for k, v in row.items()} for row in rows]
+        frame = pl.DataFrame([{"row": None, **row} for row in plain], infer_schema_length=None)
+        return cls("", frame.with_columns(pl.col(pl.Decimal).cast(pl.Decimal(38, 10))))
 
     def rows(self) -> Iterator[Row]:
         return (Row(**values) for values in self.frame.iter_rows(named=True))

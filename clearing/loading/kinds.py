@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from clearing.approvals.models import Duty
-from clearing.collateral.eligibility import Answer, load_securities
+from clearing.collateral.eligibility import load_securities
 from clearing.collateral.operations import load_deposits
 from clearing.contracts.models import Contract
 from clearing.contracts.operations import load_contracts, load_dividends, load_rates
@@ -12,20 +12,29 @@ from clearing.contracts.prices import load_prices
 from clearing.core.models import DayStatus
 from clearing.core.operations import amend_calendars, load_parameters
 from clearing.core.storing import Tally
+from clearing.corporate_actions.applying import announced
+from clearing.corporate_actions.operations import load_actions
 from clearing.formats.columns import Choice, Code, Column, Currency, Day, Number, TimeOfDay
 from clearing.formats.sheets import Sheet
+from clearing.lifecycle.instructions import load_instructions
+from clearing.lifecycle.models import InstructionKind
+from clearing.market.operations import load_deliverables, load_exchange_rates, load_swap_points, load_ticks
 from clearing.members.accounts import load_accounts
 from clearing.members.bank_accounts import load_bank_accounts
 from clearing.members.operations import load_members, load_memberships
 from clearing.risk.operations import load_offsets, load_scenarios, load_underlyings
+from clearing.rules.adjustments import ActionKind
 from clearing.rules.admission import Route
 from clearing.rules.calendar import CalendarCode
 from clearing.rules.collateral import Purpose, SecurityKind
-from clearing.rules.families import Family, Right, Settlement, Style
+from clearing.rules.families import Family, Fixing, Right, Settlement, Style
 from clearing.rules.margin import IntervalType
 from clearing.rules.membership import AccountType, MemberType, Registration, SegmentCode
+from clearing.rules.terms import Answer
 from clearing.settlement.flows import load_fees
+from clearing.trades.opening import load_positions
 from clearing.trades.operations import register_trades
+from clearing.trades.pairs import load_providers
 from clearing.trades.queries import days_awaiting_close
 
 
@@ -40,7 +49,7 @@ class Kind:
 
 def _load_holidays(sheet: Sheet, *, actor: str) -> Tally:
     expiries = Contract.objects.values_list("expiry", flat=True).distinct()
-    busy_days = {*days_awaiting_close(), *filter(None, expiries)}
+    busy_days = {*days_awaiting_close(), *filter(None, expiries), *announced().values_list("date", flat=True)}
     return amend_calendars(sheet, actor=actor, busy_days=busy_days)
 
 
@@ -143,6 +152,8 @@ _ALL = (
             Choice("style", Style, optional=True),
             Code("future", optional=True),
             Code("isin", optional=True),
+            Choice("fixing", Fixing, optional=True),
+            Number("trading_unit", digits=1, sign="positive", optional=True),
         ),
     ),
     Kind(
@@ -197,7 +208,7 @@ _ALL = (
     Kind(
         "dividends",
         load_dividends,
-        (Code("underlying"), Day("ex_date"), Number("amount")),
+        (Code("underlying"), Day("ex_date"), Number("amount"), Choice("confirmed", Answer, optional=True)),
         Duty.RISK,
     ),
     Kind(
@@ -222,6 +233,60 @@ _ALL = (
         ),
     ),
     Kind(
+        "ticks", load_ticks, (_DATE, Code("underlying"), TimeOfDay("time"), Number("value", digits=8, sign="positive"))
+    ),
+    Kind("fx", load_exchange_rates, (_DATE, Currency("currency"), Number("rate", digits=8, sign="positive"))),
+    Kind("swaps", load_swap_points, (_DATE, Code("contract"), Number("points", digits=4, sign="any"))),
+    Kind(
+        "deliverables",
+        load_deliverables,
+        (
+            Code("contract"),
+            Code("bond"),
+            Number("coupon", digits=2, percent=True),
+            Number("factor", digits=1, sign="positive", optional=True),
+        ),
+        Duty.RISK,
+    ),
+    Kind(
+        "providers",
+        load_providers,
+        (Code("account"), Number("spread", digits=2, percent=True, optional=True)),
+        Duty.RISK,
+    ),
+    Kind(
+        "positions",
+        load_positions,
+        (
+            _DATE,
+            Code("account"),
+            Code("contract"),
+            Number("long", places=0, digits=9),
+            Number("short", places=0, digits=9),
+            Number("price", digits=8, optional=True),
+            Code("provider", optional=True),
+        ),
+        Duty.OPERATIONS,
+    ),
+    Kind(
+        "actions",
+        load_actions,
+        (
+            Code("id"),
+            Code("underlying"),
+            Choice("kind", ActionKind),
+            _DATE,
+            *(
+                Number(name, digits=13, sign="positive", optional=True)
+                for name in ("before", "after", "amount", "close")
+            ),
+            Code("new_underlying", optional=True),
+            Code("contract", optional=True),
+            Day("announced", optional=True),
+        ),
+        Duty.RISK,
+    ),
+    Kind(
         "trades",
         register_trades,
         (
@@ -234,6 +299,19 @@ _ALL = (
             Number("price", digits=8),
             TimeOfDay("time", optional=True),
         ),
+    ),
+    Kind(
+        "exercises",
+        load_instructions,
+        (
+            _DATE,
+            Code("account"),
+            Code("contract"),
+            Choice("kind", InstructionKind),
+            Number("quantity", places=0, digits=9),
+            Code("bond", optional=True),
+        ),
+        Duty.OPERATIONS,
     ),
     Kind(
         "collateral",

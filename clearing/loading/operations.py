@@ -15,13 +15,15 @@ from clearing.core.attachments import attach
 from clearing.core.storing import Tally
 from clearing.formats.camt import read_bookings
 from clearing.formats.columns import Conventions
+from clearing.formats.fix import is_fix, read_reports
 from clearing.formats.sheets import refuse_faults
 from clearing.formats.tables import read_table
+from clearing.loading.fix import load_reports
 from clearing.loading.kinds import KINDS, Kind
 from clearing.refusals import Refusal
 from clearing.treasury.statements import load_statement
 
-SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".xml")
+SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".xml", ".fix")
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def read_paths(paths: Sequence[Path]) -> list[File]:
         for path in paths:
             found = sorted(filter(_is_input, path.iterdir())) if path.is_dir() else [path]
             if not found:
-                raise Refusal("no_files", f"{path} holds no CSV, TSV, XLSX or XML file.")
+                raise Refusal("no_files", f"{path} holds no CSV, TSV, XLSX, XML or FIX file.")
             files += [File(str(each), each.read_bytes()) for each in found]
     except OSError as error:
         raise Refusal("unreadable_file", f"{error.filename} cannot be read: {error.strerror}.") from error
@@ -64,12 +66,17 @@ def _is_input(path: Path) -> bool:
 
 
 def _kinds_in(name: str) -> set[str]:
-    return KINDS.keys() & re.findall("[a-z]+", PurePath(name).stem.lower())
+    named = KINDS.keys() & re.findall("[a-z]+", PurePath(name).stem.lower())
+    return named - {"fx"} or named  # `FX trades` holds trades.
 
 
 def is_statement(file: File) -> bool:
     """The bank's, in XML. Gateways give such files all manner of names."""
     return file.name.lower().endswith(".xml") or file.content[:200].lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<?xml")
+
+
+def is_trade_feed(file: File) -> bool:
+    return file.name.lower().endswith(".fix") or is_fix(file.content)
 
 
 def kind_of(name: str, stated: str | None = None) -> Kind:
@@ -92,7 +99,8 @@ def load_files(
 ) -> list[Loaded]:
     """`announce` is called twice a file: before it is read, and before it is stored."""
     statements = [file for file in files if is_statement(file)]
-    tables = [(kind_of(file.name, kind), file) for file in files if not is_statement(file)]
+    feeds = [file for file in files if is_trade_feed(file) and file not in statements]
+    tables = [(kind_of(file.name, kind), file) for file in files if file not in statements + feeds]
     tables.sort(key=lambda item: list(KINDS).index(item[0].name))
     sheets, bookings = [], []
     for its_kind, file in tables:
@@ -102,17 +110,21 @@ def load_files(
     for file in statements:
         announce(f"Reading {file.short_name}")
         bookings.append(read_bookings(file.name, file.content))
+    reports = [read_reports(file.name, file.content) for file in feeds]
 
-    loaded = []
+    loaded, now = [], now or timezone.now()
     with transaction.atomic():
         sql.lock_books()
         for (its_kind, file), sheet in zip(tables, sheets, strict=True):
             announce(f"Storing {file.short_name}")
             loaded.append(_record(file, its_kind.name, its_kind.load(sheet, actor=actor), sheet.ignored, actor))
+        for file, messages in zip(feeds, reports, strict=True):
+            announce(f"Storing {file.short_name}")
+            loaded.append(_record(file, "trades", load_reports(file.name, messages, now=now, actor=actor), [], actor))
         for file, lines in zip(statements, bookings, strict=True):
             announce(f"Storing {file.short_name}")
             kept = attach(name=file.name, content=file.content)
-            tally = load_statement(lines, kept, now=now or timezone.now(), actor=actor)
+            tally = load_statement(lines, kept, now=now, actor=actor)
             loaded.append(_record(file, "bank entries", tally, [], actor))
     return loaded
 

@@ -11,7 +11,7 @@ from clearing.approvals.proposable import Summary, proposable
 from clearing.core.audit import AS_PROSE
 from clearing.core.models import Attachment, AuditEvent
 from clearing.formats.columns import Conventions
-from clearing.loading.operations import File, is_statement, kind_of, load_files
+from clearing.loading.operations import File, is_statement, is_trade_feed, kind_of, load_files
 from clearing.refusals import Refusal
 
 MOST_CHANGES_SHOWN = 30
@@ -19,7 +19,8 @@ MOST_CHANGES_SHOWN = 30
 
 def duty_for(files: Sequence[File], kind: str | None) -> Duty | None:
     """What the second person must be trusted with, if the files need one."""
-    duties = {Duty.OPERATIONS if is_statement(file) else kind_of(file.name, kind).duty for file in files} - {None}
+    others = [file for file in files if not is_trade_feed(file)]
+    duties = {Duty.OPERATIONS if is_statement(file) else kind_of(file.name, kind).duty for file in others} - {None}
     return Duty.ADMINISTRATION if len(duties) > 1 else next(iter(duties), None)
 
 

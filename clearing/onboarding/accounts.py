@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from django.db.models import Q
+from django.db.models import F, Q
 
 from clearing.approvals.models import Duty
 from clearing.approvals.proposable import Summary, proposable
@@ -11,6 +11,7 @@ from clearing.collateral.queries import cash_held
 from clearing.core import audit, sql
 from clearing.core.queries import first_open_date, last_closed_day, require_no_close_running
 from clearing.formats.sheets import Sheet
+from clearing.lifecycle.models import Bid
 from clearing.members.accounts import load_accounts
 from clearing.members.models import Account, Client, Member, Membership, Tenure
 from clearing.refusals import Problem, Refusal
@@ -18,8 +19,8 @@ from clearing.risk.pledges import value_pledges
 from clearing.rules.membership import AccountType, Registration, SegmentCode
 from clearing.settlement.models import PARTS, PaymentKind
 from clearing.settlement.queries import accounts_of, with_outstanding
-from clearing.trades.models import Leg, Position
-from clearing.trades.queries import OPEN
+from clearing.trades.models import Delivery, DeliveryStatus, Pair, Position
+from clearing.trades.queries import OPEN, accounts_with_news
 from clearing.treasury.models import UNDER_WAY, Movement
 
 MOST_REASONS = 20
@@ -109,10 +110,18 @@ def _obstacles(accounts: Sequence[Account]) -> Iterator[str]:
     moved = ~Q(**dict.fromkeys(PARTS, 0))
     holders = {
         "has open positions": Position.objects.filter(OPEN, theirs, date__in=[last_closed_day()]),
-        "has trades that no close has seen": Leg.objects.filter(theirs, date__gte=first_open_date()),
+        "has a delivery that waits": Delivery.objects.filter(theirs, status=DeliveryStatus.POSTPONED, outcome=None),
+        "has a bid in an auction": Bid.objects.filter(provider__in=accounts, date__gte=first_open_date()).annotate(
+            account=F("provider")
+        ),
         "has a movement of collateral under way": Movement.objects.filter(theirs, status__in=UNDER_WAY),
         **{f"is part of payment {p}, not yet settled": accounts_of(p).filter(theirs, moved) for p in open_payments},
     }
+    yield from (f"{codes[pk]} has trades that no close has seen" for pk in sorted(accounts_with_news(accounts)))
+    paired = Pair.objects.filter(date__in=[last_closed_day()]).exclude(position=0).values_list("requester", "provider")
+    yield from sorted(
+        {f"{codes[pk]} is in a pair of a rolling future" for pair in paired for pk in pair if pk in codes}
+    )
     for reason, rows in holders.items():
         yield from (f"{codes[pk]} {reason}" for pk in sorted(set(rows.values_list("account", flat=True))))
     # What is dated ahead counts both ways: it is held either now or later.

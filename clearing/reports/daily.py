@@ -12,29 +12,32 @@ from clearing.risk.models import AccountMargin, ClassMargin
 from clearing.rules.flows import FlowKind
 from clearing.rules.margin import Portfolio, Shift
 from clearing.settlement.models import AccountSettlement, CashFlow
-from clearing.trades.models import Leg, Position, Side
+from clearing.trades.models import Leg, Origin, Position, Side
 from clearing.trades.queries import OPEN
 
-_AccountReport = partial(Report, by_member=True)
+AccountReport = partial(Report, by_member=True)
 _KIND = Field("kind", terms=FlowKind)
 _SIGNS = "Positive amounts are received, negative ones paid."
 
 PAYMENT_PARTS = (
     Field("variation_margin", "money"),
     Field("premium", "money", "Premiums"),
+    Field("exercise", "money", "Exercises", rare=True),
+    Field("deferral", "money", "Deferrals", rare=True),
+    Field("dividend", "money", "Dividends", rare=True),
     Field("fee", "money", "Fees"),
     Field("margin_call", "money", "Margin calls"),
-    Field("margin_return", "money", "Excess returned"),
+    Field("margin_return", "money", "Excess returned", rare=True),
     Field("net", "money"),
 )
 
 
-def _of_day(model: type[Model], question: Question) -> QuerySet[Any]:
+def of_day(model: type[Model], question: Question) -> QuerySet[Any]:
     rows = model._default_manager.filter(date=question.day)
     return rows if question.scope == HOUSE else rows.filter(account__in=question.scope.accounts(question.day))
 
 
-POSITIONS = _AccountReport(
+POSITIONS = AccountReport(
     "positions",
     "Positions",
     "Open contracts at the close. A net account is long or short; a gross one can be both.",
@@ -49,14 +52,15 @@ POSITIONS = _AccountReport(
         Field("currency", source="mark__currency"),
     ),
     ("account", "contract"),
-    lambda question: _of_day(Position, question).filter(OPEN),
+    lambda question: of_day(Position, question).filter(OPEN),
     "No position was open at this close. Trades become positions when their day closes.",
 )
 
-TRADES = _AccountReport(
+TRADES = AccountReport(
     "trades",
     "Trades",
-    "Each side of a trade is a contract with the house, which is buyer to every seller and seller to every buyer.",
+    "Each side of a trade is a contract with the house, which is buyer to every seller and seller to every buyer. "
+    "A negative quantity has left the account.",
     (
         DATE,
         Field("time", "time"),
@@ -67,67 +71,69 @@ TRADES = _AccountReport(
         Field("quantity", "count"),
         Field("price", "price"),
         Field("currency", source="contract__underlying__currency"),
+        Field("origin", terms=Origin),
+        Field("entry", "count", rare=True),
     ),
-    ("time", "id", "side"),
-    lambda question: _of_day(Leg, question),
+    ("time", "id", "side", "entry"),
+    lambda question: of_day(Leg, question),
     "No trade is registered for this day. Try another date.",
     dating=Dating.ON_DAY,
 )
 
-CASH_FLOWS = _AccountReport(
+CASH_FLOWS = AccountReport(
     "cash-flows",
     "Cash flows",
-    f"Variation margin, premiums and fees by account. {_SIGNS}",
+    f"Each kind of cash, by account. {_SIGNS}",
     (DATE, ACCOUNT, _KIND, Field("amount", "money", source="total"), CURRENCY),
     ("account", "kind", "currency"),
     lambda question: (
-        _of_day(CashFlow, question).values("date", "account__code", "kind", "currency").annotate(total=Sum("amount"))
+        of_day(CashFlow, question).values("date", "account__code", "kind", "currency").annotate(total=Sum("amount"))
     ),
     "No cash moved on this day. Try another date.",
     totals=("amount",),
 )
 
-CONTRACT_FLOWS = _AccountReport(
+CONTRACT_FLOWS = AccountReport(
     "contract-flows",
     "Cash flows by contract",
     f"Each amount is rounded to the cent here, and only added up from here on. {_SIGNS}",
     (DATE, ACCOUNT, CONTRACT, _KIND, Field("amount", "money"), CURRENCY),
     ("account", "contract", "kind"),
-    lambda question: _of_day(CashFlow, question),
+    lambda question: of_day(CashFlow, question),
     CASH_FLOWS.empty,
     totals=("amount",),
 )
 
-SETTLEMENT = _AccountReport(
+SETTLEMENT = AccountReport(
     "settlement",
     "Settlement by account",
     f"Each account's share of the day's payment. {_SIGNS}",
     (DATE, ACCOUNT, MEMBER, *PAYMENT_PARTS, CURRENCY),
     ("account", "currency"),
-    lambda question: _of_day(AccountSettlement, question),
+    lambda question: of_day(AccountSettlement, question),
     CASH_FLOWS.empty,
     totals=[field.name for field in PAYMENT_PARTS],
 )
 
 _MARGIN_FIGURES = ("initial_margin", "collateral", "already_called", "call")
 
-MARGIN = _AccountReport(
+MARGIN = AccountReport(
     "margin",
     "Margin",
     "The call is initial margin less collateral, less earlier calls that are still unpaid. "
     "One account's surplus never covers another.",
     (DATE, ACCOUNT, *(Field(name, "money") for name in _MARGIN_FIGURES), CURRENCY),
     ("account", "currency"),
-    lambda question: _of_day(AccountMargin, question),
+    lambda question: of_day(AccountMargin, question),
     "No account had a position or collateral at this close.",
     totals=_MARGIN_FIGURES,
 )
 
-MARGIN_CLASSES = _AccountReport(
+MARGIN_CLASSES = AccountReport(
     "margin-classes",
     "Margin by class",
     "For each underlying, the worst of 22 scenarios: its cost, time spreads and offsets. "
-    "The price move is in percent of the margin interval.",
+    "The price move is in percent of the margin interval. A currency pair has its share of a historical simulation.",
     (
         DATE,
         ACCOUNT,
@@ -140,11 +146,11 @@ MARGIN_CLASSES = _AccountReport(
         Field("spread_charge", "money", "Spreads"),
         Field("offsets", "money"),
         Field("margin", "money"),
-        Field("currency", source="underlying__currency"),
+        CURRENCY,
     ),
     ("account", "portfolio", "underlying"),
-    lambda question: _of_day(ClassMargin, question).annotate(
-        volatility=Case(When(volatility_up=True, then=Value("up")), default=Value("down")),
+    lambda question: of_day(ClassMargin, question).annotate(
+        volatility=Case(When(volatility_up=True, then=Value("up")), When(volatility_up=False, then=Value("down"))),
         offsets=-F("offset_credit"),
         margin=F("cost") + F("spread_charge") - F("offset_credit"),
     ),

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from enum import Enum, IntEnum, auto
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Count, Q, QuerySet
 
 from clearing.core.queries import require_closed
 from clearing.formats.documents import Document, Field, Record, Section, show
@@ -84,7 +84,15 @@ class Report:
         return ("date",) if self.dating in (Dating.CLOSED_DAY, Dating.ON_DAY) else ()
 
     def section(self, rows: Rows) -> Section:
-        return Section(self.name, self.title, self.fields, _Streamed(rows), self.totals, self.implied)
+        return Section(
+            self.name, self.title, self.fields, _Streamed(rows), self.totals, (*self.implied, *self.unused(rows))
+        )
+
+    def unused(self, rows: Rows) -> list[str]:
+        rare = [field for field in self.fields if field.rare]
+        counts = {f"used_{field.name}": Count(field.key, filter=~Q(**{field.key: 0})) for field in rare}
+        used = rows.aggregate(**counts) if rare else {}
+        return [field.name for field in rare if not used[f"used_{field.name}"]]
 
     def document(self, question: Question, rows: Rows | None = None) -> Document:
         """`rows` are the report's own, as a reader has filtered and sorted them."""

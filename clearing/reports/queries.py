@@ -6,7 +6,7 @@ from clearing.formats.documents import Document
 from clearing.members.queries import member_by_code
 from clearing.members.scope import HOUSE, Scope
 from clearing.refusals import Refusal
-from clearing.reports import books, daily, reference, treasury
+from clearing.reports import books, daily, lifecycle, reference, treasury
 from clearing.reports.definition import Question, Report
 from clearing.reports.statement import read_statement
 from clearing.rules.terms import Term
@@ -16,6 +16,7 @@ class Area(Term):
     """What an API token can be limited to."""
 
     CLEARING = "clearing", "Clearing, by day"
+    LIFECYCLE = "lifecycle", "Expiries, deliveries and changes"
     TREASURY = "treasury", "Capital, collateral and payments"
     BOOKS = "books", "Statements and books"
     REFERENCE = "reference"
@@ -23,7 +24,7 @@ class Area(Term):
 
 AREAS: dict[str, list[Report]] = {
     area: [report for report in vars(module).values() if isinstance(report, Report)]
-    for area, module in zip(Area, (daily, treasury, books, reference), strict=True)
+    for area, module in zip(Area, (daily, lifecycle, treasury, books, reference), strict=True)
 }
 REPORTS = {report.name: report for area in AREAS.values() for report in area}
 NAMES = sorted([*REPORTS, "statement"])

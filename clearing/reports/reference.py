@@ -86,7 +86,7 @@ CONTRACTS = Report(
     (
         Field("code", source="contract__code"),
         Field("family", terms=Family, source="contract__family"),
-        Field("underlying", source="contract__underlying__code"),
+        UNDERLYING,
         Field("expiry", "date", source="contract__expiry"),
         Field("right", terms=Right, source="contract__right"),
         Field("style", terms=Style, source="contract__style"),
@@ -96,7 +96,9 @@ CONTRACTS = Report(
         Field("currency", source="contract__underlying__currency"),
     ),
     ("code",),
-    lambda question: Terms.objects.in_force(question.day).exclude(contract__expiry__lt=question.day),
+    lambda question: Terms.objects.in_force(question.day).exclude(
+        Q(contract__expiry__lt=question.day) | Q(contract__termination__date__lt=question.day)
+    ),
     _LOADED_BY_HOUSE,
     dating=Dating.IN_FORCE,
 )

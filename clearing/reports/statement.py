@@ -7,12 +7,14 @@ from clearing.core.queries import require_closed
 from clearing.formats.documents import Document, show, show_amount
 from clearing.members.models import Member
 from clearing.refusals import Refusal
-from clearing.reports import daily
+from clearing.reports import daily, lifecycle
 from clearing.reports.books import STATEMENTS, statement_totals
 from clearing.reports.definition import Question, Report, Rows
 from clearing.reports.models import Statement, StatementTotal
 
 SECTIONS = (daily.SETTLEMENT, daily.MARGIN, daily.POSITIONS, daily.TRADES)
+OCCASIONAL = (lifecycle.AMENDMENTS, lifecycle.ENDINGS, lifecycle.DELIVERIES)
+"""Sections that a statement has only on a day with rows for them."""
 
 
 @dataclass(frozen=True)
@@ -27,14 +29,25 @@ class StatementReading:
         own = statement_totals(self.question.scope).filter(member=self.statement.member, date=self.statement.date)
         return list(own.select_related("member", "clearing_member").order_by("clearing_member__code", "currency"))
 
+    @cached_property
+    def sections(self) -> list[Report]:
+        return [*SECTIONS, *(report for report in OCCASIONAL if self.rows(report).exists())]
+
     def rows(self, report: Report) -> Rows:
         return report.rows(self.question)
 
     def document(self) -> Document:
         statement, member = self.statement, self.statement.member
         summary = self.rows(STATEMENTS).filter(date=statement.date, member=member)
-        sections = [replace(STATEMENTS.section(summary), name="summary", title="Summary", implied=("date",))]
-        sections += [report.section(self.rows(report)) for report in SECTIONS]
+        sections = [
+            replace(
+                STATEMENTS.section(summary),
+                name="summary",
+                title="Summary",
+                implied=("date", *STATEMENTS.unused(summary)),
+            )
+        ]
+        sections += [report.section(self.rows(report)) for report in self.sections]
         return Document(
             "Daily statement",
             f"{statement.member_name} ({member}), {show(statement.date)}",

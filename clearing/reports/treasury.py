@@ -6,7 +6,6 @@ from typing import Any
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Sum, Value, When
 from django.db.models.functions import Cast, Coalesce
 
-from clearing.collateral.eligibility import Answer
 from clearing.collateral.models import Deposit, Eligibility, PledgeValue
 from clearing.core import fields
 from clearing.formats.documents import Field
@@ -17,6 +16,7 @@ from clearing.reports.definition import ACCOUNT, CURRENCY, DATE, MEMBER, SEGMENT
 from clearing.rules.capital import CapitalStatus
 from clearing.rules.collateral import Purpose, SecurityKind
 from clearing.rules.membership import MemberType, SegmentCode
+from clearing.rules.terms import Answer
 from clearing.settlement.models import PaymentKind
 from clearing.settlement.queries import Direction, PaymentStatus, payments
 from clearing.treasury.capital import capital

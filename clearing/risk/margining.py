@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
@@ -11,10 +12,12 @@ import polars as pl
 from clearing.collateral.queries import Cover, cover
 from clearing.core import sql
 from clearing.core.frames import copy_in, copy_out
+from clearing.kernels.history import contributions
 from clearing.kernels.scanning import Market, scan
 from clearing.members.queries import IS_CLEARED
 from clearing.risk.models import AccountMargin, ClassMargin
-from clearing.risk.valuation import stored_market
+from clearing.risk.valuation import Arrays, History, stored_arrays
+from clearing.rules.collateral import EURO
 from clearing.rules.margin import SCENARIOS, margin_call
 from clearing.rules.money import ZERO, from_kernel
 
@@ -42,7 +45,7 @@ def margin_accounts(*, day: date, clearer_id: int) -> None:
     if rows:
         copy_in(AccountMargin._meta.db_table, pl.DataFrame(rows))
     # NUMERIC rounds these to the cent on the way in.
-    working = classes.drop("currency").with_columns(pl.col(pl.Float64).round(6), date=day)
+    working = classes.with_columns(pl.col(pl.Float64).round(6), date=day)
     copy_in(ClassMargin._meta.db_table, working)
 
 
@@ -50,10 +53,31 @@ def scan_classes(*, day: date, clearer_id: int) -> pl.DataFrame:
     """A row per class of each portfolio, from the day's stored positions and scenario arrays."""
     with sql.whole_sets():
         holdings = copy_out(_HOLDINGS, HOLDING_COLUMNS, {"day": day, "clearer": clearer_id})
-    return scan_holdings(stored_market(day), holdings)
+    return scan_holdings(stored_arrays(day), holdings)
 
 
-def scan_holdings(market: Market, holdings: pl.DataFrame) -> pl.DataFrame:
+def scan_holdings(arrays: Arrays, holdings: pl.DataFrame) -> pl.DataFrame:
+    by_history = pl.col("contract_id").is_in(arrays.history.contract_ids.tolist())
+    scanned = _scan(arrays.market, holdings.filter(~by_history))
+    simulated = list(_simulate(arrays.history, holdings.filter(by_history)))
+    return pl.concat([scanned, pl.DataFrame(simulated, schema=scanned.schema)]) if simulated else scanned
+
+
+def _simulate(history: History, holdings: pl.DataFrame) -> Iterator[dict[str, object]]:
+    """All of a portfolio's pairs are simulated together. Each pair's row is its share of that margin."""
+    column = {pk: index for index, pk in enumerate(history.contract_ids.tolist())}
+    at_risk, shortfall = history.tails.tolist()
+    portfolios = holdings.sort("contract_id").group_by("account_id", "portfolio", maintain_order=True).agg(pl.all())
+    for account_id, portfolio, contract_ids, quantities in portfolios.iter_rows():
+        held = [column[pk] for pk in contract_ids]
+        shares = contributions(history.gains[:, held], np.array(quantities), at_risk=at_risk, shortfall=shortfall)
+        pairs = history.underlying_ids[held]
+        for pair in np.unique(pairs).tolist():
+            place = {"account_id": account_id, "portfolio": portfolio, "underlying_id": pair, "currency": EURO}
+            yield place | {"cost": shares[pairs == pair].sum(), "widening": 0, "spread_charge": 0, "offset_credit": 0}
+
+
+def _scan(market: Market, holdings: pl.DataFrame) -> pl.DataFrame:
     portfolios = holdings.select("account_id", "portfolio").unique().sort(pl.all())
     holdings = holdings.join(portfolios.with_row_index("number"), on=portfolios.columns)
     contracts = holdings["contract_id"].replace_strict(

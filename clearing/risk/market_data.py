@@ -4,80 +4,109 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Self
 
+import polars as pl
 from django.db.models import QuerySet
 
-from clearing.contracts.models import Contract, Dividend, Price, Rate, Terms
+from clearing.contracts.models import Contract, Rate
 from clearing.core.queries import parameters
+from clearing.market import currencies
+from clearing.market.final_prices import FinalPrices, Missing
+from clearing.market.models import SwapPoints
+from clearing.market.quotes import Quotes, as_on
 from clearing.refusals import Problem
 from clearing.risk.models import MarginParameters, Offset
-from clearing.rules.families import FUTURES, OPTIONS
+from clearing.rules.families import FAMILIES, FUTURES, OPTIONS, PAIRED, Shape, families_of
 from clearing.rules.margin import IntervalType
 from clearing.trades.queries import contracts_to_value
 
 
 class MarketData:
+    """`contracts` are margined by scenarios and `currency_contracts` by history. Those `ending` today need neither."""
+
     @classmethod
     def of_close(cls, *, day: date, previous: date | None) -> Self:
         return cls(day=day, contracts=contracts_to_value(day=day, previous=previous))
 
     def __init__(self, *, day: date, contracts: QuerySet[Contract]) -> None:
-        self.day = day
-        self.contracts = list(
-            contracts.select_related("underlying", "future").order_by("underlying__code", "expiry", "code")
-        )
+        self.day, self.quotes, self.settings = day, Quotes(day), parameters(day)
+        self.finals = FinalPrices(self.quotes)
+        self.all = as_on(day, contracts)
+        self.unlisted = list(contracts.exclude(terms__date__lte=day))
+        self.ending = [contract for contract in self.all if contract.ends_on and contract.ends_on <= day]
+        live = [contract for contract in self.all if not contract.ends_on or contract.ends_on > day]
+        self.currency_contracts = [contract for contract in live if FAMILIES[contract.family].on_currency]
+        self.contracts = [contract for contract in live if not FAMILIES[contract.family].on_currency]
+        self.quoted = {contract.pk: self.quotes.quote(contract) for contract in live}
+
         self.underlyings = list(dict.fromkeys(contract.underlying for contract in self.contracts))
-        self.terms = {t.contract_id: t for t in Terms.objects.filter(contract__in=contracts).in_force(day)}
-        self.prices = {price.code: price for price in Price.objects.filter(date=day)}
         self.rates = {rate.currency: rate.rate for rate in Rate.objects.in_force(day)}
-        self.settings = parameters(day)
         self.classes = {p.underlying_id: p for p in MarginParameters.objects.in_force(day)}
         offsets = Offset.objects.in_force(day).filter(first__in=self.underlyings, second__in=self.underlyings)
         self.offsets = list(offsets.filter(credit__gt=0).order_by("priority"))
-        self.dividends = list(
-            Dividend.objects.filter(ex_date__gt=day, amount__gt=0).order_by("underlying_id", "ex_date")
-        )
+        self.dividends = self.quotes.dividends_to_come()
+
         self._futures_prices = defaultdict(list)
-        futures = Contract.objects.filter(family__in=FUTURES, expiry__gte=day)
-        for code, underlying_id, expiry in futures.values_list("code", "underlying", "expiry"):
-            if (price := self.price(code)) is not None:
-                self._futures_prices[underlying_id, expiry].append(price)
+        self._futures = {}
+        for future in as_on(day, Contract.objects.filter(family__in=families_of(Shape.FUTURE), expiry__gt=day)):
+            price = self._futures[future.pk] = self.quotes.quote(future)[0]
+            if price is not None:
+                self._futures_prices[future.underlying_id, future.expiry].append(price)
 
-    def price(self, code: str) -> Decimal | None:
-        return self.prices[code].price if code in self.prices else None
+    def price(self, contract: Contract) -> Decimal | None:
+        return self.quoted[contract.pk][0]
 
-    def reference_code(self, contract: Contract) -> str:
-        """Whose price a scenario moves: a future's own, an index option's future's, else the underlying's."""
+    def volatility(self, contract: Contract) -> Decimal | None:
+        return self.quoted[contract.pk][1]
+
+    def reference(self, contract: Contract) -> Decimal | None:
+        """The price that a scenario moves: a future's own, an index option's future's, else the underlying's."""
         if contract.family in FUTURES:
-            return contract.code
-        return contract.future.code if contract.future else contract.underlying.code
+            return self.price(contract)
+        return self._futures.get(contract.future_id) if contract.future_id else self.quotes.close(contract.underlying)
 
     def expiry_price(self, contract: Contract) -> Decimal | None:
         """The mean price of the class's futures for the contract's expiry, else the underlying's close."""
+        if contract.expiry is None:
+            return self.price(contract)
         prices = self._futures_prices.get((contract.underlying_id, contract.expiry))
-        return sum(prices, Decimal()) / len(prices) if prices else self.price(contract.underlying.code)
+        return sum(prices, Decimal()) / len(prices) if prices else self.quotes.close(contract.underlying)
+
+    def euro_rate(self, contract: Contract, price: Decimal) -> Decimal:
+        if not FAMILIES[contract.family].on_currency:
+            return Decimal(1)
+        return currencies.euro_rate(contract.underlying, price=price, day=self.day)
+
+    @cached_property
+    def history(self) -> pl.DataFrame:
+        pairs = [contract.underlying for contract in self.currency_contracts]
+        return currencies.history(pairs, day=self.day, settings=self.settings)
 
     def gaps(self) -> list[Problem]:
         """Everything that the valuation needs and lacks, each once."""
         reasons: dict[str, str] = {}
-        for subject, reason in self._gaps():
+        for subject, reason in (*self._gaps(), *self._gaps_of_endings(), *self._gaps_of_currencies()):
             reasons.setdefault(subject, f"{subject} {reason}")
         return [Problem(reasons[subject]) for subject in sorted(reasons)]
 
     def _gaps(self) -> Iterator[tuple[str, str]]:
-        for contract in self.contracts:
-            if contract.code not in self.prices:
+        yield from ((contract.code, "is not listed yet") for contract in self.unlisted)
+        for contract in self.contracts + self.currency_contracts:
+            if self.price(contract) is None and self.volatility(contract) is None:
                 yield contract.code, "has no price"
         for contract in self.contracts:
             underlying = contract.underlying
-            if self.price(self.reference_code(contract)) is None:
-                yield self.reference_code(contract), "has no price, and options are valued on it"
             if contract.family in OPTIONS:
-                if underlying.currency not in self.rates:
-                    yield underlying.currency, "has no interest rate, which options need"
+                if self.reference(contract) is None:
+                    code = contract.future.code if contract.future else self.quotes.unpriced(underlying)
+                    yield code, "has no price, and options are valued on it"
                 if self.expiry_price(contract) is None:
-                    yield underlying.code, "has no price, which time spreads need"
+                    yield self.quotes.unpriced(underlying), "has no price, which time spreads need"
+            if contract.family in OPTIONS + PAIRED and underlying.currency not in self.rates:
+                yield underlying.currency, "has no interest rate, which options and rolling futures need"
+
         in_offsets = {pk for offset in self.offsets for pk in (offset.first_id, offset.second_id)}
         for underlying in self.underlyings:
             if (margin_class := self.classes.get(underlying.pk)) is None:
@@ -85,6 +114,25 @@ class MarketData:
             elif (
                 underlying.pk in in_offsets
                 and margin_class.interval_type == IntervalType.PERCENT
-                and self.price(underlying.code) is None
+                and self.quotes.close(underlying) is None
             ):
-                yield underlying.code, "has no price, which its offsets need"
+                yield self.quotes.unpriced(underlying), "has no price, which its offsets need"
+
+    def _gaps_of_endings(self) -> Iterator[tuple[str, str]]:
+        for contract in self.ending:
+            try:
+                self.euro_rate(contract, self.finals.of(contract).price)
+            except Missing as missing:
+                yield missing.args
+
+    def _gaps_of_currencies(self) -> Iterator[tuple[str, str]]:
+        if not self.currency_contracts:
+            return
+        rolled = set(SwapPoints.objects.filter(date=self.day).values_list("contract", flat=True))
+        yield from ((c.code, "has no swap points for the day") for c in self.currency_contracts if c.pk not in rolled)
+        try:
+            for contract in self.currency_contracts:
+                self.euro_rate(contract, self.price(contract) or Decimal(1))
+            self.history  # noqa: B018
+        except Missing as missing:
+            yield missing.args

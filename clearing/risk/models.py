@@ -100,9 +100,10 @@ class ClassMargin(models.Model):
     account = fields.bulk_key(Account)
     portfolio = fields.term(Portfolio)
     underlying = fields.bulk_key(Underlying)
-    price_move = models.SmallIntegerField()
-    """The worst scenario's, in percent of the interval."""
-    volatility_up = models.BooleanField()
+    currency = fields.currency()
+    price_move = models.SmallIntegerField(null=True)
+    """The worst scenario's, in percent of the interval. Historical simulation has none."""
+    volatility_up = models.BooleanField(null=True)
     widening = fields.number()
     cost = fields.money()
     spread_charge = fields.money()

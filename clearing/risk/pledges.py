@@ -3,19 +3,21 @@
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 
 from django.db.models import Max, Q, Sum
 
 from clearing.collateral.eligibility import Assets
 from clearing.collateral.models import Pledge, PledgeValue, Pool
-from clearing.contracts.models import Price, Security
+from clearing.contracts.models import Price, Ratio, Security
 from clearing.core.queries import closed_days, is_closed, parameters
+from clearing.market.quotes import Quotes, suspensions_on
 from clearing.members.models import Member, Tenure
 from clearing.refusals import Problem
 from clearing.risk.models import MarginParameters
 from clearing.rules.collateral import bond_haircut, collateral_value, share_haircut
 from clearing.rules.margin import IntervalType
-from clearing.rules.money import ZERO
+from clearing.rules.money import ZERO, rounded
 
 NO_PRICE = "has no price"
 
@@ -30,6 +32,14 @@ class Valuer:
         if since := day if closing else last_closed:
             prices = prices.filter(date__gte=since)
         self.prices = dict(prices.order_by("date").values_list("code", "price"))
+        for suspension in suspensions_on(day).select_related("underlying"):
+            if suspension.underlying.code not in self.prices and (close := Quotes(day).close(suspension.underlying)):
+                self.prices[suspension.underlying.code] = close
+        if not closing:  # A price from before an adjustment is not one for today's shares.
+            for ratio in Ratio.objects.filter(date__gt=since or date.min, date__lte=day).select_related("underlying"):
+                code = ratio.underlying.code
+                if self.prices.get(code) and not prices.filter(code=code, date__gte=ratio.date).exists():
+                    self.prices[code] = rounded(Fraction(self.prices[code] or 0) * ratio.fraction, 6)
         self.classes = {terms.underlying_id: terms for terms in MarginParameters.objects.in_force(day)}
 
     def haircut(self, security: Security) -> Decimal | None:

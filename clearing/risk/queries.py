@@ -26,7 +26,7 @@ class MarginWorking:
 def margin_working(*, day: date, account: Account) -> list[MarginWorking]:
     classes = ClassMargin.objects.filter(date=day, account=account)
     portfolios = list(
-        classes.values_list("underlying__currency", "portfolio").annotate(
+        classes.values_list("currency", "portfolio").annotate(
             costs=Sum("cost"), charges=Sum("spread_charge"), credits=-Sum("offset_credit")
         )
     )

@@ -5,17 +5,18 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
-from clearing.contracts.models import Contract, Mark, Source
-from clearing.core.frames import copy_in
-from clearing.kernels import pricing
+from clearing.contracts.models import Contract, Source
+from clearing.kernels import history, pricing
 from clearing.kernels.arrays import Floats, Ints
 from clearing.kernels.scanning import WIDTH, Market
 from clearing.refusals import Problem, Refusal
 from clearing.risk.market_data import MarketData
+from clearing.risk.marks import Valued, store_marks
 from clearing.risk.models import ScenarioArrays
 from clearing.rules.families import OPTIONS, Right, Style
 from clearing.rules.margin import SCENARIOS, IntervalType
@@ -31,22 +32,49 @@ _MOVES = np.array([step / 5 for step, _ in SCENARIOS] + [0])
 _SHIFTS = np.array([shift for _, shift in SCENARIOS] + [0])
 
 
-def value_day(data: MarketData) -> None:
+class History(NamedTuple):
+    """For FX rolling futures: the euros that one contract gains, with a row a scenario and a column a contract."""
+
+    contract_ids: Ints
+    underlying_ids: Ints
+    gains: Floats
+    tails: Ints
+    """How far into the worst losses value at risk and expected shortfall reach."""
+
+
+class Arrays(NamedTuple):
+    market: Market
+    history: History
+
+
+def value_day(*, day: date, previous: date | None) -> None:
     """Store the day's marks and scenario arrays."""
-    valuation = _Valuation(data)
-    content = io.BytesIO()
-    np.savez(content, **valuation.market()._asdict())
-    ScenarioArrays.objects.create(date=data.day, content=content.getvalue())
-    copy_in(Mark._meta.db_table, valuation.marks())
+    data = MarketData.of_close(day=day, previous=previous)
+    valuation, content = _Valuation(data), io.BytesIO()
+    past = {f"history_{name}": array for name, array in _history(data)._asdict().items()}
+    np.savez(content, **valuation.market()._asdict(), **past)
+    ScenarioArrays.objects.create(date=day, content=content.getvalue())
+    store_marks(data, valuation.valued(), previous)
 
 
-def market_of(data: MarketData) -> Market:
-    return _Valuation(data).market()
+def arrays_of(data: MarketData) -> Arrays:
+    return Arrays(_Valuation(data).market(), _history(data))
 
 
-def stored_market(day: date) -> Market:
-    with np.load(io.BytesIO(ScenarioArrays.objects.get(date=day).content)) as arrays:
-        return Market(**arrays)
+def stored_arrays(day: date) -> Arrays:
+    with np.load(io.BytesIO(ScenarioArrays.objects.get(date=day).content)) as stored:
+        market = Market(*(stored[name] for name in Market._fields))
+        return Arrays(market, History(*(stored[f"history_{name}"] for name in History._fields)))
+
+
+def _history(data: MarketData) -> History:
+    contracts = data.currency_contracts
+    returns = history.two_day_returns(data.history.to_numpy()) if contracts else np.zeros((0, 0))
+    prices = [data.price(contract) or Decimal(1) for contract in contracts]
+    worth = _floats(c.size * price / data.euro_rate(c, price) for c, price in zip(contracts, prices, strict=True))
+    levels = (Fraction(data.settings[name]) for name in ("value_at_risk", "expected_shortfall"))
+    tails = _ints(history.tail_size(len(returns), level) for level in levels)
+    return History(_ints(c.pk for c in contracts), _ints(c.underlying_id for c in contracts), returns * worth, tails)
 
 
 def _floats(values: Iterable[Decimal | float | None]) -> Floats:
@@ -63,9 +91,9 @@ class _Valuation:
         self.classes = [data.classes[underlying.pk] for underlying in data.underlyings]
         self.class_index = {underlying.pk: index for index, underlying in enumerate(data.underlyings)}
         self.margin_class = _ints(self.class_index[contract.underlying_id] for contract in contracts)
-        self.reference = _floats(data.price(data.reference_code(contract)) for contract in contracts)
+        self.reference = _floats(map(data.reference, contracts))
         self.is_option = np.array([contract.family in OPTIONS for contract in contracts], dtype=bool)
-        self.volatility = _floats(data.prices[contract.code].volatility for contract in contracts) / 100
+        self.volatility = _floats(map(data.volatility, contracts)) / 100
         self._imply_volatilities()
 
         tiers = LARGE_POSITION_TIERS if any(c.daily_volume for c in self.classes) else ()
@@ -79,9 +107,9 @@ class _Valuation:
         options = [contract for contract, wanted in zip(data.contracts, chosen, strict=True) if wanted]
         payers = [dividend.underlying_id for dividend in data.dividends]
         return pricing.Options(
-            model=_ints(map(_model, options)),
+            model=_ints(map(option_model, options)),
             sign=_floats(1 if option.right == Right.CALL else -1 for option in options),
-            strike=_floats(data.terms[option.pk].strike for option in options),
+            strike=_floats(option.today.strike for option in options),
             days=_ints(((option.expiry or data.day) - data.day).days for option in options),
             rate=_floats(data.rates[option.underlying.currency] / 100 for option in options),
             dividends_from=_ints(bisect_left(payers, option.underlying_id) for option in options),
@@ -93,7 +121,7 @@ class _Valuation:
 
     def _imply_volatilities(self) -> None:
         missing = self.is_option & np.isnan(self.volatility)
-        premiums = _floats(self.data.price(contract.code) for contract in self.data.contracts)
+        premiums = _floats(map(self.data.price, self.data.contracts))
         ticks = np.maximum(LEAST_TICK, self.reference[missing] * TICK_SHARE)
         self.volatility[missing] = pricing.imply_volatilities(
             self._options(missing), self.reference[missing], premiums[missing], ticks
@@ -133,11 +161,11 @@ class _Valuation:
         data, offsets = self.data, self.data.offsets
         expiries = {(contract.underlying_id, contract.expiry): contract for contract in data.contracts}
         expiry_index = {key: index for index, key in enumerate(expiries)}
-        closes = _floats(data.price(underlying.code) for underlying in data.underlyings)
+        closes = _floats(map(data.quotes.close, data.underlyings))
         legs = (self.class_index[pk] for offset in offsets for pk in (offset.first_id, offset.second_id))
         return Market(
             contract_ids=_ints(contract.pk for contract in data.contracts),
-            multiplier=_floats(data.terms[contract.pk].multiplier for contract in data.contracts),
+            multiplier=_floats(contract.size for contract in data.contracts),
             margin_class=self.margin_class,
             expiry=_ints(expiry_index[contract.underlying_id, contract.expiry] for contract in data.contracts),
             delta_today=self.deltas[0, :, WIDTH].copy(),
@@ -156,23 +184,20 @@ class _Valuation:
             offset_credit=_floats(offset.credit / 100 for offset in offsets),
         )
 
-    def marks(self) -> pl.DataFrame:
-        data, rows = self.data, []
-        for i, contract in enumerate(data.contracts):
-            loaded = data.prices[contract.code]
-            price, volatility, source = loaded.price, loaded.volatility, Source.LOADED
+    def valued(self) -> dict[int, Valued]:
+        result = {}
+        for i, contract in enumerate(self.data.contracts):
+            price, volatility, source = self.data.quoted[contract.pk]
             if price is None:
-                price, source = f"{self.values[0, i, WIDTH]:.6f}", Source.PRICE_COMPUTED
+                price = Decimal(f"{self.values[0, i, WIDTH]:.6f}")
+                source = Source.PRICE_COMPUTED if source == Source.LOADED else source
             elif volatility is None and self.is_option[i]:
-                volatility, source = f"{self.volatility[i] * 100:.6f}", Source.VOLATILITY_IMPLIED
-            figures = data.terms[contract.pk].multiplier, price, volatility, f"{self.deltas[0, i, WIDTH]:.6f}"
-            row = (data.day, contract.pk, contract.underlying.currency, source, *figures)
-            rows.append([None if value is None else str(value) for value in row])
-        columns = ("date", "contract_id", "currency", "source", "multiplier", "price", "volatility", "delta")
-        return pl.DataFrame(rows, schema=dict.fromkeys(columns, pl.String), orient="row")
+                volatility, source = Decimal(f"{self.volatility[i] * 100:.6f}"), Source.VOLATILITY_IMPLIED
+            result[contract.pk] = price, volatility, Decimal(f"{self.deltas[0, i, WIDTH]:.6f}"), source
+        return result
 
 
-def _model(option: Contract) -> int:
+def option_model(option: Contract) -> int:
     if option.future_id:
         return pricing.BLACK_76
     return pricing.BINOMIAL if option.style == Style.AMERICAN else pricing.BLACK_SCHOLES

@@ -48,6 +48,7 @@ TOPICS = {
     "The day": {
         "payment_hour": _hour("Hour at which the day's payments fall due", 9),
         "movement_hour": _hour("Hour at which cash deposits and withdrawals fall due", 17),
+        "instruction_hour": _hour("Cut-off for exercises, delivery notices and bids", 20),
         "close_hour": _hour("Hour from which the schedule closes the day", 21),
     },
     "Margin": {
@@ -58,6 +59,19 @@ TOPICS = {
         "widening_1": Setting("Percent added to the interval of a large position", 22, most=1000),
         "widening_2": Setting("Percent added to the interval of a larger position", 41, most=1000),
         "widening_3": Setting("Percent added to the interval of the largest positions", 58, most=1000),
+        "history_years": Setting("Years of exchange rates behind FX margin", 10, least=1, most=50, whole=True),
+        "history_least_days": Setting("Fewest days of them that will do", 250, least=3, whole=True),
+        "value_at_risk": _percent("Confidence of FX value at risk", "99.5"),
+        "expected_shortfall": _percent("Confidence of FX expected shortfall", 99),
+    },
+    "Life of a contract": {
+        "amendment_days": Setting("Business days for which a trade can be amended", 5, most=250, whole=True),
+        "suspension_days": Setting(
+            "Business days that a delivery waits for a suspended share", 10, most=250, whole=True
+        ),
+        "termination_days": Setting("Business days of notice before a provider leaves", 5, most=250, whole=True),
+        "rolling_dividend_long": _percent("Share of a dividend that a long requesting party receives", 81),
+        "rolling_dividend_short": _percent("Share of it that a short one pays", 100),
     },
     "Capital": {
         "equity_general": _euros("Minimum equity of a general clearing member", 25_000_000),

@@ -16,3 +16,8 @@ class Term(StrEnum):
     @classmethod
     def choices(cls) -> list[tuple[str, str]]:
         return [(term.value, term.label) for term in cls]
+
+
+class Answer(Term):
+    YES = "yes"
+    NO = "no"

@@ -47,7 +47,7 @@ def start_affairs(now: datetime) -> None:
     own, client = (Account.objects.get(code=f"{shown}-{suffix}") for suffix in ("OWN", "ISA2"))
     movements.order_excess_back(member=shown, account=client, currency="EUR", keep=Decimal(25_000), actor=ACTOR)
     deposit = {"member": shown, "place": own, "asset": book.BONDS[1][0], "quantity": Decimal(250_000)}
-    propose(movements.deposit, maker="operator@example.com", now=now, **deposit)
+    propose(movements.deposit, maker="operator@example.com", party=shown, now=now, **deposit)
 
 
 def _paper(title: str) -> Attachment:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from itertools import count
 from typing import Any
 
 from stdnum import isin
@@ -15,6 +14,7 @@ Rows = list[dict[str, Any]]
 SHOWN_MEMBER = "S01"
 APPLICANT = "S09"
 STALE_MEMBER = "S08"
+SEGMENTS = ("derivatives", "equity")
 SHOWN_CLIENT = "SAMPLE-FUND-1"
 
 # Code, name, type, clearer and equity in millions.
@@ -86,12 +86,8 @@ def memberships() -> Rows:
     return [
         {"member": code, "segment": segment, "type": kind, "clearing_member": clearer}
         for code, _, kind, clearer, _ in FIRMS
-        for segment in _segments(code, clearer)
+        for segment in SEGMENTS
     ]
-
-
-def _segments(code: str, clearer: str | None) -> list[str]:
-    return ["derivatives", "equity"] if SHOWN_MEMBER in (code, clearer) else ["derivatives"]
 
 
 def banks() -> Rows:
@@ -100,6 +96,9 @@ def banks() -> Rows:
         {"member": code, "currency": "EUR", "bic": bank.BIC, "iban": bank.sample_iban(number)}
         for number, code in enumerate(owners)
         if code or not number
+    ] + [
+        {"member": code, "currency": "USD", "bic": bank.BIC, "iban": bank.sample_iban(bank.DOLLARS + number)}
+        for number, code in enumerate((None, "S02", "S03"))
     ]
 
 
@@ -114,12 +113,16 @@ def securities(first_day: date) -> Rows:
         | {"issuer_group": "SAMPLE-GROUP" if share.code == "BANKB" else None}
         for share in SHARES
     ]
-    stems = (f"XS0SAMPLE{number:02}" for number in count(1))
-    return [row | {"isin": stem + isin.calc_check_digit(stem)} for row, stem in zip(rows, stems, strict=False)]
+    return [row | {"isin": sample_isin(number)} for number, row in enumerate(rows, start=1)]
+
+
+def sample_isin(number: int) -> str:
+    stem = f"XS0SAMPLE{number:02}"
+    return stem + isin.calc_check_digit(stem)
 
 
 def collateral(first_day: date) -> Rows:
-    margin = [(row["member"], row["code"], "EUR", 250_000) for row in accounts() if row["type"] != "daily"]
+    margin = [(row["member"], row["code"], "EUR", 250_000) for row in trading_accounts() if row["type"] != "daily"]
     margin += [(SHOWN_MEMBER, f"{SHOWN_MEMBER}-OWN", *held) for held in ((BONDS[0][0], 600_000), ("POWER", 8_000))]
     rows: Rows = [
         {"member": member, "account": account, "purpose": "margin", "asset": asset, "quantity": quantity}
@@ -129,13 +132,20 @@ def collateral(first_day: date) -> Rows:
         {"member": code, "segment": segment, "purpose": "default_fund", "asset": "EUR"}
         | {"quantity": 1_000_000 if kind == "gcm" else 500_000}
         for code, _, kind, clearer, _ in FIRMS
-        for segment in _segments(code, clearer)
+        for segment in SEGMENTS
         if not clearer
     ]
     return [{"id": f"OPEN-{number:03}", "date": first_day, **row} for number, row in enumerate(rows, start=1)]
 
 
 def accounts() -> Rows:
+    """Each member takes its deliveries in one equity account."""
+    own = {"segment": "equity", "type": "proprietary", "registration": "net"}
+    linked = [row | {"delivery_account": f"{row['member']}-EQ"} for row in trading_accounts()]
+    return [*({"code": f"{code}-EQ", "member": code, **own} for code, *_ in FIRMS), *linked]
+
+
+def trading_accounts() -> Rows:
     rows: Rows = []
     for code, _, member_type, _, _ in FIRMS:
         for suffix, kind, registration in _ACCOUNTS[member_type]:

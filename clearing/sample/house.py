@@ -14,7 +14,7 @@ from clearing.core.queries import calendar, first_open_date, last_closed_day
 from clearing.loading.operations import File, load_files
 from clearing.refusals import Refusal
 from clearing.rules.calendar import DAY
-from clearing.rules.collateral import EURO
+from clearing.rules.collateral import CASH, EURO
 from clearing.rules.money import to_cents
 from clearing.sample import bank
 from clearing.sample.affairs import start_affairs
@@ -44,22 +44,22 @@ def build_sample_house(*, now: datetime, days: int = DAYS, announce: Callable[[s
         announce(f"Closing {day}")
         if day >= first_open_date():
             # The last day but one, so that the deadline has passed at whatever hour the demo starts.
-            answer = _banks_answer(day, with_trouble=left == 1)
-            load_files([*_files(market.day_files(day)), answer], actor=ACTOR, now=now)
+            answers = [_banks_answer(day, EURO, with_trouble=left == 1), _banks_answer(day, "USD")]
+            load_files([*_files(market.day_files(day)), *answers], actor=ACTOR, now=now)
         close_day(day, actor=ACTOR)
         day = trading_days.after(day)
     start_affairs(now)
 
 
-def _banks_answer(day: date, *, with_trouble: bool = False) -> File:
+def _banks_answer(day: date, currency: str, *, with_trouble: bool = False) -> File:
     """The last close's payments, made. With trouble, one member pays only half, and a stray sum arrives."""
-    due = with_outstanding().filter(date__in=[last_closed_day()], kind=PaymentKind.DAILY, currency=EURO)
+    due = with_outstanding().filter(date__in=[last_closed_day()], kind=PaymentKind.DAILY, currency=currency)
     payments = list(due.exclude(outstanding=0).order_by("member__code"))
     owing = [payment for payment in payments if payment.amount < 0]
     short = owing[-1] if with_trouble and owing else None
     transfers = [(p.reference, -to_cents(p.outstanding / (2 if p == short else 1)), "Simulated") for p in payments]
     stray = [("", Decimal(12_500), "Simulated: margin top-up")] if with_trouble else []
-    return bank.notification(day, transfers + stray)
+    return bank.notification(day, transfers + stray, currency=currency)
 
 
 def write_next_day(folder: Path) -> Path | None:
@@ -68,7 +68,10 @@ def write_next_day(folder: Path) -> Path | None:
     day = calendar().after(last_closed_day() or market.first_day)
     if day > market.last_day:
         return None
-    for place, files in ((folder, _files(market.day_files(day))), (Path(f"{folder}-bank"), [_banks_answer(day)])):
+    for place, files in (
+        (folder, _files(market.day_files(day))),
+        (Path(f"{folder}-bank"), [_banks_answer(day, c) for c in CASH]),
+    ):
         place.mkdir(exist_ok=True)
         for file in files:
             (place / file.name).write_bytes(file.content)

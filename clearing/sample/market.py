@@ -11,6 +11,7 @@ from clearing.kernels import pricing
 from clearing.rules.calendar import DAY, Calendar
 from clearing.sample import book
 from clearing.sample.book import Asset, Rows
+from clearing.sample.other_markets import SPLIT_SHARE, OtherMarkets
 
 TRADES_A_DAY = 160
 RATE = book.RATE_PERCENT / 100
@@ -61,10 +62,11 @@ class SampleMarket:
                 self.series.append(Series(asset, expiry))
                 self.series += [Series(asset, expiry, sign, strike) for sign in (1, -1) for strike in strikes]
         self.last_day = min(series.expiry for series in self.series) - 14 * DAY
+        self.others = OtherMarkets(first_day, self.last_day + 14 * DAY)
 
     def standing_files(self) -> dict[str, Rows]:
         fees = {"index_future": 0.45, "index_option": 0.15, "stock_future": 0.1, "stock_option": 0.12}
-        return {
+        files = {
             "members": book.members(self.first_day),
             "memberships": book.memberships(),
             "accounts": book.accounts(),
@@ -82,10 +84,15 @@ class SampleMarket:
             "securities": book.securities(self.first_day),
             "collateral": book.collateral(self.first_day),
         }
+        return _joined(files, self.others.standing_files())
 
     def day_files(self, day: date) -> dict[str, Rows]:
         closes = self._closes(day)
         quotes = {series: self._quote(series, day, closes[series.asset]) for series in self.series}
+        # From its split on, a share and all that is written on it are worth half.
+        part = {a: 2 if a.code == SPLIT_SHARE and day >= self.others.split_day else 1 for a in closes}
+        quotes = {series: (max(price / part[series.asset], 0.01), vol) for series, (price, vol) in quotes.items()}
+        closes = {asset: close / part[asset] for asset, close in closes.items()}
         prices: Rows = [{"date": day, "code": a.code, "price": f"{close:.2f}"} for a, close in closes.items()]
         prices += [
             {"date": day, "code": series.code, "price": f"{price:.2f}", "volatility": vol and f"{vol * 100:.2f}"}
@@ -95,7 +102,8 @@ class SampleMarket:
         prices += [
             {"date": day, "code": code, "price": f"{at + drift * years:.2f}"} for code, _, years, at in book.BONDS
         ]
-        return {"prices": prices, "trades": self._trades(day, {s: price for s, (price, _) in quotes.items()})}
+        files = {"prices": prices, "trades": self._trades(day, {s: price for s, (price, _) in quotes.items()})}
+        return _joined(files, self.others.day_files(day, {asset.code: close for asset, close in closes.items()}))
 
     def _closes(self, day: date) -> dict[Asset, float]:
         dice, closes = random.Random(7), {asset: asset.start for asset in book.ASSETS}
@@ -129,7 +137,7 @@ class SampleMarket:
 
     def _trades(self, day: date, prices: dict[Series, float]) -> Rows:
         dice = random.Random((day - self.first_day).days)
-        accounts = [row["code"] for row in book.accounts()]
+        accounts = [row["code"] for row in book.trading_accounts()]
         weights = [(1 if series.sign else 6) * (2 if series.asset is book.INDEX else 1) for series in self.series]
         rows = []
         for number, second in enumerate(sorted(dice.sample(range(9 * 3600, 17 * 3600 + 1800), TRADES_A_DAY)), 1):
@@ -148,6 +156,10 @@ class SampleMarket:
                 }
             )
         return rows
+
+
+def _joined(first: dict[str, Rows], second: dict[str, Rows]) -> dict[str, Rows]:
+    return {kind: first.get(kind, []) + second.get(kind, []) for kind in first | second}
 
 
 def _quarterly_expiries(earliest: date) -> list[date]:

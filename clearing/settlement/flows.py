@@ -16,12 +16,11 @@ _FLOWS = f"""
     WITH schedule AS (
         SELECT DISTINCT ON (family) * FROM settlement_fee WHERE date <= %(day)s ORDER BY family, date DESC
     ), marks AS MATERIALIZED (
-        SELECT today.contract_id, today.currency, today.multiplier, today.price,
-               coalesce(before.price, 0) AS previous_price, family = ANY(%(futures)s) AS is_future,
+        SELECT today.contract_id, today.currency, today.multiplier, today.price, today.rate,
+               coalesce(today.previous_price, 0) AS previous_price, family = ANY(%(futures)s) AS is_future,
                coalesce(per_contract, 0) AS per_contract, coalesce(percent, 0) * 0.01 AS fee_rate
         FROM contracts_mark today
         JOIN contracts_contract contract ON contract.id = today.contract_id
-        LEFT JOIN contracts_mark before ON before.date = %(previous)s AND before.contract_id = contract.id
         LEFT JOIN schedule USING (family)
         WHERE today.date = %(day)s
     )
@@ -32,9 +31,12 @@ _FLOWS = f"""
         (
             CASE WHEN is_future THEN 'variation_margin' ELSE 'premium' END,
             round(multiplier * (sold_value - bought_value
-                + CASE WHEN is_future THEN (long - short) * price - carried * previous_price ELSE 0 END), 2)
+                + CASE WHEN is_future THEN (long - short) * price - carried * previous_price ELSE 0 END) / rate, 2)
         ),
-        ('fee', -round((bought + sold) * per_contract + (bought_value + sold_value) * multiplier * fee_rate, 2))
+        (
+            'fee',
+            -round((bought + sold) * per_contract + (bought_value + sold_value) * multiplier * fee_rate / rate, 2)
+        )
     ) flows (kind, amount)
     WHERE date = %(day)s AND account_id {IS_CLEARED} AND amount <> 0
 """
@@ -48,9 +50,9 @@ def load_fees(sheet: Sheet, *, actor: str) -> Tally:
     return store_dated(sheet, Fee, rows, actor=actor)
 
 
-def work_out_flows(*, day: date, previous: date | None, clearer_id: int) -> None:
+def work_out_flows(*, day: date, clearer_id: int) -> None:
     with sql.whole_sets():
-        sql.execute(_FLOWS, {"day": day, "previous": previous, "clearer": clearer_id, "futures": FUTURES})
+        sql.execute(_FLOWS, {"day": day, "clearer": clearer_id, "futures": FUTURES})
 
 
 def rounding_left(day: date) -> dict[str, Decimal]:
@@ -68,11 +70,11 @@ def unbalanced_contracts(day: date) -> list[tuple[str, Decimal]]:
     """Contracts whose flows are further from nil than half a cent a position can explain."""
     return sql.fetch(
         """SELECT code, total FROM (
-               SELECT contract_id AS id, sum(amount) AS total FROM settlement_cashflow
+               SELECT contract_id AS id, sum(amount) AS total, count(*) AS flows FROM settlement_cashflow
                WHERE date = %(day)s AND kind = ANY(%(kinds)s) GROUP BY contract_id HAVING sum(amount) <> 0
-           ) flows LEFT JOIN (
+           ) paid LEFT JOIN (
                SELECT contract_id AS id, count(*) FROM trades_position WHERE date = %(day)s GROUP BY contract_id
            ) holders USING (id) JOIN contracts_contract USING (id)
-           WHERE abs(total) > 0.005 * coalesce(count, 0) ORDER BY code""",
+           WHERE abs(total) > 0.005 * (flows + coalesce(count, 0)) ORDER BY code""",
         {"day": day, "kinds": list(map(str, BETWEEN_MEMBERS))},
     )

@@ -47,6 +47,24 @@ class CashFlow(models.Model):
         ]
 
 
+class FlowLine(models.Model):
+    """One step of an exercise, deferral or dividend flow, unrounded, with the words that explain it."""
+
+    date = models.DateField()
+    account = fields.bulk_key(Account)
+    contract = fields.bulk_key(Contract)
+    kind = fields.term(FlowKind)
+    currency = fields.currency()
+    what = models.TextField()
+    rule = models.TextField()
+    figures = models.TextField()
+    amount = models.DecimalField(max_digits=40, decimal_places=16)
+
+    class Meta:
+        indexes = [models.Index(name="flow_line_by_account", fields=["date", "account"])]
+        triggers = guards.frozen_once_closed()
+
+
 class Amounts(models.Model):
     """The parts of a day's payment, all from the holder's side, so a call is negative here."""
 
@@ -56,6 +74,9 @@ class Amounts(models.Model):
     currency = fields.currency()
     variation_margin = fields.money()
     premium = fields.money()
+    exercise = fields.money()
+    deferral = fields.money()
+    dividend = fields.money()
     fee = fields.money()
     margin_call = fields.money()
     margin_return = fields.money()

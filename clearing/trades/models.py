@@ -1,7 +1,7 @@
 from django.db import models
 from django.db.models import F, Q
 
-from clearing.contracts.models import Contract, Mark
+from clearing.contracts.models import Contract, Mark, Underlying
 from clearing.core import fields, guards
 from clearing.members.models import Account
 from clearing.rules.terms import Term
@@ -39,15 +39,76 @@ class Side(Term):
     SELL = "sell"
 
 
+class Provider(models.Model):
+    """A liquidity provider's account in stock rolling futures. `spread` is what it charges, in percent a year."""
+
+    account = models.OneToOneField(Account, models.PROTECT, related_name="provider")
+    spread = fields.number()
+
+    class Meta:
+        triggers = [guards.never_deleted()]
+
+
+class AmendmentKind(Term):
+    ALLOCATION = "allocation"
+    GIVE_UP = "give_up", "Give-up"
+    CANCELLATION = "cancellation"
+    TRANSFER = "transfer"
+    CLOSE_OUT = "close_out", "Close-out"
+    OPENING = "opening", "Opening position"
+    ADJUSTMENT = "adjustment", "Corporate action"
+
+
+class Amendment(models.Model):
+    """A change to an account's day other than a market trade. All four quantities are signed.
+
+    `long` and `short` change what is carried in, and move no cash. `bought` and `sold` change a trade, at its price.
+    """
+
+    reference = models.CharField(max_length=200, db_index=True)
+    """Shared by the entries that were made together."""
+    date = models.DateField()
+    kind = fields.term(AmendmentKind)
+    account = fields.bulk_key(Account)
+    contract = fields.bulk_key(Contract)
+    long = models.BigIntegerField(default=0)
+    short = models.BigIntegerField(default=0)
+    bought = models.BigIntegerField(default=0)
+    sold = models.BigIntegerField(default=0)
+    price = fields.number(default=0)
+    trade = models.ForeignKey(Trade, models.PROTECT, null=True, related_name="amendments")
+    provider = fields.bulk_key(Account, null=True)
+    """On a requesting party's entry in a stock rolling future."""
+
+    class Meta:
+        indexes = [models.Index(name="amendment_by_account", fields=["date", "account"])]
+        triggers = [
+            guards.append_only(),
+            guards.no_backdating(inputs=True),
+            guards.references(contract_id="contracts_contract", account_id="members_account"),
+        ]
+
+
+class Origin(Term):
+    MARKET = "market"
+    ALLOCATION = "allocation"
+    GIVE_UP = "give_up", "Give-up"
+    CANCELLATION = "cancellation"
+    DELIVERY = "delivery"
+
+
 class Leg(models.Model):
     """Novation: each trade is two, the buyer's with the house and the seller's with the house.
 
-    A database view over `Trade`, so the two legs cannot differ and neither names the other party.
+    A database view over trades, their amendments (negative where a leg leaves an account) and deliveries of shares.
+    So the two legs cannot differ, and neither names the other party.
     """
 
-    pk = models.CompositePrimaryKey("trade_id", "side")
+    pk = models.CompositePrimaryKey("trade_id", "side", "entry")
     trade_id = fields.code()
     side = fields.term(Side)
+    entry = models.BigIntegerField()
+    origin = fields.term(Origin)
     date = models.DateField()
     time = models.TimeField(null=True)
     account = fields.bulk_key(Account)
@@ -76,6 +137,8 @@ class Position(models.Model):
     bought_value = models.DecimalField(max_digits=36, decimal_places=10)
     """Quantity × price over the day's purchases, before the multiplier."""
     sold_value = models.DecimalField(max_digits=36, decimal_places=10)
+    ended = models.BigIntegerField(db_default=0)
+    """Long less short that left at the close, as `Ending` lists."""
     long = models.BigIntegerField()
     short = models.BigIntegerField()
 
@@ -84,9 +147,82 @@ class Position(models.Model):
     class Meta:
         constraints = [
             fields.check("position_not_negative", Q(long__gte=0, short__gte=0)),
-            fields.check("position_follows_from_trades", Q(long=F("short") + F("carried") + F("bought") - F("sold"))),
+            fields.check(
+                "position_follows_from_trades", Q(long=F("short") + F("carried") + F("bought") - F("sold") - F("ended"))
+            ),
         ]
         triggers = [
             *guards.frozen_once_closed(),
             guards.references(contract_id="contracts_contract", account_id="members_account"),
         ]
+
+
+class EndingKind(Term):
+    EXPIRED = "expired"
+    EXERCISED = "exercised"
+    ASSIGNED = "assigned"
+    TERMINATED = "terminated", "Ended early"
+    TAKEN_OVER = "taken_over", "Taken over at auction"
+
+
+class Ending(models.Model):
+    """Contracts that left a position at a close. Negative ones came into it."""
+
+    date = models.DateField()
+    account = fields.bulk_key(Account)
+    contract = fields.bulk_key(Contract)
+    kind = fields.term(EndingKind)
+    long = models.BigIntegerField()
+    short = models.BigIntegerField()
+
+    class Meta:
+        indexes = [models.Index(name="ending_by_account", fields=["date", "account"])]
+        triggers = guards.frozen_once_closed()
+
+
+class Pair(models.Model):
+    """A requesting party's day in a stock rolling future against one provider, which has the opposite."""
+
+    date = models.DateField(db_index=True)
+    contract = fields.bulk_key(Contract)
+    requester = fields.bulk_key(Account)
+    provider = fields.bulk_key(Account)
+    carried = models.BigIntegerField()
+    position = models.BigIntegerField()
+
+    class Meta:
+        triggers = guards.frozen_once_closed()
+
+
+class DeliveryStatus(Term):
+    TRADED = "traded", "Equity trade"
+    POSTPONED = "postponed"
+    CASH = "cash", "Settled in cash"
+    INVOICED = "invoiced"
+
+
+class Delivery(models.Model):
+    """Shares, or a bond's nominal, that an account buys (positive) or sells because a contract ended."""
+
+    date = models.DateField()
+    account = fields.bulk_key(Account)
+    contract = fields.bulk_key(Contract)
+    contracts = models.BigIntegerField()
+    underlying = fields.bulk_key(Underlying, null=True)
+    asset = fields.code()
+    shares = fields.number()
+    price = fields.number()
+    cash = fields.money()
+    """Received by the account, against the delivery."""
+    status = fields.term(DeliveryStatus)
+    equity_account = fields.bulk_key(Account, null=True)
+    share = fields.bulk_key(Contract, null=True)
+    postponed = models.OneToOneField("self", models.DO_NOTHING, null=True, related_name="outcome")
+    """The earlier delivery that this one carries out."""
+
+    class Meta:
+        indexes = [
+            models.Index(name="delivery_by_account", fields=["date", "account"]),
+            models.Index(name="delivery_postponed", fields=["id"], condition=Q(status="postponed")),
+        ]
+        triggers = guards.frozen_once_closed()

@@ -5,11 +5,15 @@ import polars as pl
 from clearing.core import sql
 from clearing.core.days import refuse_shut_days
 from clearing.core.frames import NUMBER, copy_in, copy_out
-from clearing.core.queries import first_open_date
+from clearing.core.queries import calendar, first_open_date
 from clearing.core.storing import Tally
 from clearing.formats.sheets import Sheet
-from clearing.rules.families import CLEARED, OPTIONS, Family
-from clearing.trades.models import Trade
+from clearing.members.models import Account
+from clearing.rules.expiries import last_trading_day
+from clearing.rules.families import CLEARED, FAMILIES, OPTIONS, PAIRED, Family
+from clearing.rules.final_prices import minute_starts
+from clearing.rules.membership import Registration
+from clearing.trades.models import Provider, Trade
 
 _COLUMNS = {
     "id": pl.String,
@@ -22,8 +26,9 @@ _COLUMNS = {
     "price": NUMBER,
 }
 _CONTRACTS = """
-    SELECT code, c.id, segment_id, min(date), family, expiry
-    FROM contracts_contract c JOIN contracts_terms ON contract_id = c.id GROUP BY c.id
+    SELECT code, c.id, segment_id, min(t.date), family, expiry, min(early.date)
+    FROM contracts_contract c JOIN contracts_terms t ON t.contract_id = c.id
+    LEFT JOIN contracts_termination early ON early.contract_id = c.id GROUP BY c.id
 """
 _ACCOUNTS = """
     SELECT code, a.id, segment_id, min(since), bool_and(until IS NOT NULL)
@@ -41,6 +46,8 @@ def register_trades(sheet: Sheet, *, actor: str) -> Tally:
     _drop_registered(sheet)
     refuse_shut_days(sheet)
     _refuse_misfits(sheet)
+    _refuse_late(sheet)
+    _refuse_unpaired(sheet)
     sheet.check()
     copy_in(Trade._meta.db_table, sheet.frame.select(list(_COLUMNS)))
     if len(sheet.frame) > _BULK_ROWS:
@@ -50,7 +57,7 @@ def register_trades(sheet: Sheet, *, actor: str) -> Tally:
 
 def _resolve_codes(sheet: Sheet) -> None:
     shared = {"code": pl.String, "id": pl.Int64, "segment": pl.Categorical, "since": pl.Date}
-    contracts = copy_out(_CONTRACTS, shared | {"family": pl.Categorical, "expiry": pl.Date})
+    contracts = copy_out(_CONTRACTS, shared | {"family": pl.Categorical, "expiry": pl.Date, "terminated": pl.Date})
     accounts = copy_out(_ACCOUNTS, shared | {"closed": pl.Categorical})
     for column, noun, known in (
         ("contract", "contract", contracts),
@@ -89,11 +96,6 @@ def _refuse_misfits(sheet: Sheet) -> None:
         pl.format("{} is of the {} family, which this house does not clear", "contract", family),
     )
     sheet.fault_where(
-        pl.col("date") > pl.col("contract_expiry"),
-        "contract",
-        pl.format("contract {} expired on {}", "contract", "contract_expiry"),
-    )
-    sheet.fault_where(
         (pl.col("price") == 0) & ~family.is_in(_MAY_BE_FREE), "price", pl.lit("a future's price must be above zero")
     )
     is_open = pl.col("date") >= first_open_date()
@@ -109,3 +111,34 @@ def _refuse_misfits(sheet: Sheet) -> None:
                 "account {} is in the {} segment, and {} in {}", side, f"{side}_segment", "contract", "contract_segment"
             ),
         )
+
+
+def _refuse_late(sheet: Sheet) -> None:
+    day, family, expiry, days = pl.col("date"), pl.col("contract_family"), pl.col("contract_expiry"), calendar()
+    sheet.fault_where(day > expiry, "contract", pl.format("contract {} expired on {}", "contract", expiry))
+    ended = pl.col("contract_terminated")
+    sheet.fault_where(day > ended, "contract", pl.format("contract {} was ended on {}", "contract", ended))
+    for name, its_expiry in sheet.frame.select(family, expiry).drop_nulls().unique().iter_rows():
+        definition, these = FAMILIES[name], (family == name) & (expiry == its_expiry)
+        if definition.last_trading_lag:
+            last = last_trading_day(its_expiry, definition.last_trading_lag, days)
+            reason = pl.format(f"the last trading day of {{}} was {last}", "contract")
+            sheet.fault_where(these & (day > last) & (day <= expiry), "date", reason)
+        if definition.window and definition.trades_until_window_ends:
+            end = minute_starts(definition.window, its_expiry)[-1]
+            reason = pl.format(f"{{}} stopped trading at {end:%H:%M}, Madrid time", "contract")
+            sheet.fault_where(these & (day == expiry) & (pl.col("time").cast(pl.Time) > end), "time", reason)
+
+
+def _refuse_unpaired(sheet: Sheet) -> None:
+    paired = pl.col("contract_family").cast(pl.String).is_in(PAIRED)
+    if not sheet.count(paired):
+        return
+    providers = list(Provider.objects.values_list("account", flat=True))
+    gross = list(Account.objects.filter(registration=Registration.GROSS, sweeps_to=None).values_list("pk", flat=True))
+    one_side = pl.col("buyer_id").is_in(providers) != pl.col("seller_id").is_in(providers)
+    reason = "a stock rolling future trades between a liquidity provider's account and one that is none"
+    sheet.fault_where(paired & ~one_side, "buyer", pl.lit(reason))
+    for side in ("buyer", "seller"):
+        reason = "a stock rolling future is held in a net account"
+        sheet.fault_where(paired & pl.col(f"{side}_id").is_in(gross), side, pl.lit(reason))

@@ -1,12 +1,14 @@
+from collections.abc import Sequence
 from datetime import date
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 
 from clearing.contracts.models import Contract
 from clearing.core import sql
 from clearing.core.queries import closed_days, first_open_date
+from clearing.members.models import Account
 from clearing.members.scope import Scope
-from clearing.trades.models import Position, Trade
+from clearing.trades.models import Amendment, Leg, Position, Trade
 
 OPEN = Q(long__gt=0) | Q(short__gt=0)
 
@@ -15,7 +17,9 @@ def contracts_to_value(*, day: date, previous: date | None) -> QuerySet[Contract
     """Those held at the previous close or traded on `day`."""
     ids = sql.fetch(
         """SELECT contract_id FROM trades_position WHERE date = %(previous)s AND long + short > 0
-           UNION SELECT contract_id FROM trades_trade WHERE date = %(day)s""",
+           UNION SELECT contract_id FROM trades_trade WHERE date = %(day)s
+           UNION SELECT contract_id FROM trades_amendment WHERE date = %(day)s
+           UNION SELECT contract_id FROM trades_pair WHERE date = %(previous)s AND position <> 0""",
         {"day": day, "previous": previous},
     )
     return Contract.objects.filter(pk__in=[pk for (pk,) in ids])
@@ -23,8 +27,14 @@ def contracts_to_value(*, day: date, previous: date | None) -> QuerySet[Contract
 
 def days_awaiting_close() -> list[date]:
     """The open days that have trades, earliest first."""
-    waiting = Trade.objects.filter(date__gte=first_open_date())
-    return list(waiting.order_by("date").values_list("date", flat=True).distinct())
+    open_days = (model.objects.filter(date__gte=first_open_date()) for model in (Trade, Amendment))
+    return sorted({day for rows in open_days for day in rows.values_list("date", flat=True).distinct()})
+
+
+def accounts_with_news(accounts: Sequence[Account]) -> set[int]:
+    """Those with a trade or an amendment that no close has seen."""
+    news = (model.objects.filter(date__gte=first_open_date(), account__in=accounts) for model in (Leg, Amendment))
+    return {pk for rows in news for pk in rows.values_list("account", flat=True).distinct()}
 
 
 def unmatched_contracts(day: date) -> list[str]:
@@ -42,6 +52,7 @@ def unmatched_contracts(day: date) -> list[str]:
 def unbooked_quantity(day: date) -> int:
     """How many of the day's traded contracts no position accounts for."""
     traded = Trade.objects.filter(date=day).aggregate(total=Sum("quantity", default=0))["total"]
+    traded += Amendment.objects.filter(date=day).aggregate(total=Sum("bought", default=0))["total"]
     return traded - Position.objects.filter(date=day).aggregate(total=Sum("bought", default=0))["total"]
 
 
@@ -49,3 +60,10 @@ def find_position(scope: Scope, *, day: date, account_code: str, contract_code: 
     closed = Position.objects.filter(date=day, date__in=closed_days().values("date"))
     found = closed.filter(account__in=scope.accounts(day), account__code=account_code, contract__code=contract_code)
     return found.select_related("account", "contract", "mark").first()
+
+
+def trades_of(scope: Scope) -> QuerySet[Trade]:
+    """Those of which a side is, or has been, in one of the reader's accounts."""
+    accounts = scope.tenures().values("account")
+    taken_up = Exists(Amendment.objects.filter(trade=OuterRef("pk"), account__in=accounts))
+    return Trade.objects.filter(Q(buyer__in=accounts) | Q(seller__in=accounts) | taken_up)

@@ -60,9 +60,7 @@ def reset_password(user: User, *, actor: str) -> str:
 
 
 @proposable
-def invite(
-    *, email: str, role: str, member: Member | None, client: Client | None, asker: Member | None, site: str, actor: str
-) -> Summary:
+def invite(*, email: str, role: str, member: Member | None, client: Client | None, site: str, actor: str) -> Summary:
     """A member's administrator does this alone for the firm's own people. All others need four eyes.
 
     Otherwise one person at the house could invite a second address of their own, and approve with it.
@@ -70,7 +68,7 @@ def invite(
     user = _add(email, role, member, client, actor)
     send_invitation(user, site=site, actor=actor)
     facts = {"Address": user.email, "Works for": user.party, "Role": Role(role)}
-    return Summary(f"Invite {user.email}", Duty.MEMBERSHIP, facts, subject="users", member=asker)
+    return Summary(f"Invite {user.email}", Duty.MEMBERSHIP, facts, subject="users")
 
 
 @transaction.atomic

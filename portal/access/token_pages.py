@@ -1,3 +1,5 @@
+from typing import Any
+
 from django import forms
 from django.contrib import messages
 from django.db.models import QuerySet
@@ -9,7 +11,7 @@ from clearing.reports.queries import Area
 from portal.access.models import Token, User
 from portal.access.roles import USER_MANAGERS, Role
 from portal.access.rules import Request, allow
-from portal.access.tokens import DEFAULT_DAYS, MOST_DAYS, create_token, revoke_token
+from portal.access.tokens import DEFAULT_DAYS, MOST_DAYS, Power, create_token, revoke_token
 from portal.pages.asking import page_of
 from portal.pages.forms import Form
 
@@ -18,8 +20,15 @@ _OWNERS = (*USER_MANAGERS, Role.CLIENT)
 
 class TokenForm(Form):
     name = forms.CharField(max_length=100, help_text="The program that will use it.")
-    areas = forms.MultipleChoiceField(label="May read", choices=Area.choices(), widget=forms.CheckboxSelectMultiple)
+    areas = forms.MultipleChoiceField(
+        label="May read, or do", choices=Area.choices(), widget=forms.CheckboxSelectMultiple
+    )
     days = forms.IntegerField(label="Lasts, in days", min_value=1, max_value=MOST_DAYS, initial=DEFAULT_DAYS)
+
+    def __init__(self, *args: Any, owner: User) -> None:
+        super().__init__(*args)
+        powers = [Power.MANAGE_TRADES] if owner.member else [] if owner.client else [Power.TRADE_FEED]
+        self.fields["areas"].choices = [(each.value, each.label) for each in (*Area, *powers)]  # type: ignore[attr-defined]
 
 
 def _visible(user: User) -> QuerySet[Token]:
@@ -30,10 +39,14 @@ def _visible(user: User) -> QuerySet[Token]:
 
 @allow(Role.AUDITOR, change=_OWNERS)
 def tokens(request: Request) -> HttpResponse:
-    me, form, secret = request.user, TokenForm(request.POST if request.method == "POST" else None), None
+    me, form, secret = (
+        request.user,
+        TokenForm(request.POST if request.method == "POST" else None, owner=request.user),
+        None,
+    )
     if form.is_valid():
         secret = create_token(**form.cleaned_data, member=me.member, client=me.client, created_by=me, actor=me.email)
-        form = TokenForm()
+        form = TokenForm(owner=me)
     return render(
         request, "access/tokens.html", {"page": page_of(request, _visible(me)), "form": form, "secret": secret}
     )

@@ -11,8 +11,17 @@ from clearing.core import audit
 from clearing.members.models import Client, Member
 from clearing.refusals import Refusal
 from clearing.reports.queries import Area
+from clearing.rules.terms import Term
 from portal.access.models import Token, User
 from portal.access.operations import digest
+
+
+class Power(Term):
+    """What a token may do besides reading its areas."""
+
+    MANAGE_TRADES = "manage_trades", "Manage trades and give instructions"
+    TRADE_FEED = "trade_feed", "Send trades as FIX"
+
 
 DEFAULT_DAYS = 90
 MOST_DAYS = 365

@@ -73,7 +73,7 @@ def invite_user(request: Request) -> HttpResponse:
     alone = member is not None and not me.scope.house
 
     def act(email: str, role: str) -> str | Proposal:
-        given = {"email": email, "role": role, "member": member, "client": client, "asker": me.member}
+        given = {"email": email, "role": role, "member": member, "client": client}
         if not alone:
             return submit(request, operations.invite, **given, site=_site(request))
         operations.invite(**given, site=_site(request), actor=me.email)  # type: ignore[arg-type]

@@ -30,7 +30,7 @@ def index(request: Any) -> Response:
                 "url": reverse("api-report", [report.name], request=request),
             }
             for area in token.areas
-            for report in AREAS[area]
+            for report in AREAS.get(area, [])
             if report.open_to(token.scope)
         ]
     )
@@ -42,7 +42,7 @@ def report(request: Any, name: str) -> Response:
     token, report = request.auth, REPORTS.get(name)
     if report is None or not report.open_to(token.scope):
         raise exceptions.NotFound(f"There is no {name} report.")
-    if not any(report in AREAS[area] for area in token.areas):
+    if not any(report in AREAS.get(area, []) for area in token.areas):
         raise exceptions.PermissionDenied(f"This token may read only: {', '.join(token.areas)}.")
     question, pages = ask_of(report, token.scope, request.GET), Pages()
     rows = pages.paginate_queryset(narrow(report, report.rows(question), request.GET), request)

@@ -26,7 +26,7 @@ class SeveralFilesInput(forms.FileInput):
 
 
 class SeveralFilesField(forms.FileField):
-    widget = SeveralFilesInput(attrs={"accept": ".csv,.tsv,.txt,.xlsx,.xml"})
+    widget = SeveralFilesInput(attrs={"accept": ".csv,.tsv,.txt,.xlsx,.xml,.fix"})
 
     def clean(self, data: Any, initial: Any = None) -> list[File]:
         if not data:
@@ -37,7 +37,9 @@ class SeveralFilesField(forms.FileField):
 
 
 class UploadForm(forms.Form):
-    tables = SeveralFilesField(label="Files", help_text="CSV, TSV or XLSX, or the bank's camt.053 and camt.054 in XML.")
+    tables = SeveralFilesField(
+        label="Files", help_text="CSV, TSV or XLSX; trades as FIX 4.4; or the bank's camt.053 and camt.054 in XML."
+    )
     kind = forms.ChoiceField(required=False, choices=[("", "From each file's name"), *((k, k) for k in KINDS)])
     decimal = forms.ChoiceField(
         label="Decimal mark",

@@ -3,10 +3,11 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from clearing.core.queries import is_closed
+from clearing.core.queries import is_closed, last_closed_day
 from clearing.reports import daily
 from clearing.risk.queries import margin_working
 from clearing.settlement.working import cash_working
+from clearing.trades.models import Ending
 from clearing.trades.queries import find_position
 from portal.access.roles import Role
 from portal.access.rules import Request, allow
@@ -42,5 +43,11 @@ def position(request: Request, account: str, contract: str) -> HttpResponse:
     # A daily account's trades were booked here at the close.
     sources = [account, *found.account.daily_accounts.values_list("code", flat=True)]
     trades = [preview(daily.TRADES, question, account=code, contract=contract) for code in sources]
-    context = {"position": found, "working": cash_working(found), "trades": zip(sources, trades, strict=True)}
+    context: dict[str, object] = {
+        "position": found,
+        "working": cash_working(found),
+        "trades": zip(sources, trades, strict=True),
+    }
+    context["endings"] = Ending.objects.filter(date=found.date, account=found.account, contract=found.contract)
+    context["is_latest"] = found.date == last_closed_day()
     return render(request, "pages/position.html", context)

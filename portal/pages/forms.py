@@ -88,7 +88,7 @@ def keep(upload: Any) -> Attachment:
 
 
 def submit(request: Request, operation: Operation, /, **arguments: Any) -> Proposal:
-    return propose(operation, maker=request.user.email, now=timezone.now(), **arguments)
+    return propose(operation, maker=request.user.email, party=request.user.member, now=timezone.now(), **arguments)
 
 
 def proposed(request: Request, proposal: Proposal) -> HttpResponse:

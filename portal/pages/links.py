@@ -8,11 +8,14 @@ from django.urls import reverse
 from clearing.formats.documents import Record
 from clearing.reports.definition import Report
 from clearing.rules.flows import FlowKind
+from clearing.trades.models import Origin
 
 _OWN_PAGES = {
     ("payments", "reference"): "payment",
     ("capital", "member"): "firm-capital",
     ("bank-entries", "entry"): "bank-entry",
+    ("contracts", "code"): "contract",
+    **{(name, "contract"): "contract" for name in ("market", "final-prices", "deliverables", "deliveries", "pairs")},
 }
 
 
@@ -28,12 +31,14 @@ def cell_link(report: Report, name: str, record: Record) -> str | None:
         return link("statement", row["member"], date=day) if name == "date" else None
     if route := _OWN_PAGES.get((report.name, name)):
         return link(route, row[name])
+    if (report.name, name) == ("trades", "id") and row["origin"] != Origin.DELIVERY:
+        return link("trade", row["id"])
     if report.name == "members":
         return link("report", "statements", member=row["member"]) if name == "member" else None
     if not account:
         return None
     # Trades and deposits can be of a day that has no figures yet.
-    settled = report.name not in ("trades", "deposits", "movements", "ledger")
+    settled = report.name not in ("trades", "deposits", "movements", "ledger", "amendments", "exercises")
     if name == "account":
         return link("account", account, date=day if settled else None)
     if name == "contract" and settled:

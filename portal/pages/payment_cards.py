@@ -50,7 +50,7 @@ def payment_cards(reading: StatementReading) -> list[PaymentCard]:
         parts = [
             Part(field.label, getattr(total, field.name), getattr(previous, field.name, None), _url(total, field.name))
             for field in PAYMENT_PARTS
-            if field.name != "margin_return" or total.margin_return or (previous and previous.margin_return)
+            if not field.rare or getattr(total, field.name) or getattr(previous, field.name, None)
         ]
         cards.append(
             PaymentCard(

@@ -2,7 +2,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from clearing.members.queries import member_by_code
-from clearing.reports.statement import SECTIONS, read_statement
+from clearing.reports.statement import read_statement
 from portal.access.roles import MEMBER_STAFF, STAFF
 from portal.access.rules import Request, allow
 from portal.pages.asking import ask, download, neighbours, or_not_found
@@ -21,7 +21,7 @@ def statement(request: Request, member: str) -> HttpResponse:
     context = {
         "statement": reading.statement,
         "cards": payment_cards(reading),
-        "listings": [preview(report, reading.question, about=subject.code) for report in SECTIONS],
+        "listings": [preview(report, reading.question, about=subject.code) for report in reading.sections],
         "neighbours": neighbours(question.day),
     }
     return render(request, "pages/statement.html", context)

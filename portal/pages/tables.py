@@ -19,17 +19,17 @@ PREVIEW_ROWS = 8
 
 
 class ReportColumn(tables.Column):
-    def __init__(self, report: Report, field: Field) -> None:
+    def __init__(self, report: Report, field: Field, *, linked: bool) -> None:
         # The report's own order breaks ties, or a row could show on two pages.
         order = (field.key, *(key for key in report.ordering if key.lstrip("-") != field.key))
         super().__init__(field.label, accessor=field.key, order_by=order, empty_values=())
-        self.report, self.field = report, field
+        self.report, self.field, self.linked = report, field, linked
 
     def render(self, record: Record) -> str:
         text = self.field.shown(record)
         if self.field.name == "status":
             return format_html('<span class="badge {}">{}</span>', record[self.field.key], text)
-        url = cell_link(self.report, self.field.name, record) if text else None
+        url = cell_link(self.report, self.field.name, record) if text and self.linked else None
         return format_html('<a href="{}">{}</a>', url, text) if url else text
 
 
@@ -41,16 +41,18 @@ class Listing:
     sort: str = ""
     page_number: str = "1"
     page_rows: int = PAGE_ROWS
+    linked: bool = True
     more_url: str = ""
     """Set on a preview, which links to the whole report in place of sorting and paging."""
 
     @cached_property
     def fields(self) -> list[Field]:
-        return [field for field in self.report.fields if field.name not in self.without]
+        left_out = (*self.without, *self.report.unused(self.rows))
+        return [field for field in self.report.fields if field.name not in left_out]
 
     @cached_property
     def table(self) -> Any:
-        columns = [(field.name, ReportColumn(self.report, field)) for field in self.fields]
+        columns = [(field.name, ReportColumn(self.report, field, linked=self.linked)) for field in self.fields]
         table = tables.Table(self.rows, extra_columns=columns, default="")
         if self.sort.removeprefix("-") in table.columns:
             table.order_by = self.sort

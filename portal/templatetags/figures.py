@@ -67,3 +67,15 @@ def percent(share: Decimal | None) -> str:
 def cents(amount: Decimal) -> str:
     """For a form's field."""
     return f"{amount:.2f}" if amount > 0 else ""
+
+
+@register.filter
+def becomes(before: Decimal | int | None, after: Decimal | int | None) -> str:
+    old, new = ("–" if figure is None else show(figure) for figure in (before, after))
+    return old if before == after else f"{old} → {new}"
+
+
+@register.filter
+def exact(amount: Decimal) -> str:
+    """A step before its rounding. One that does not end is cut short, and says so."""
+    return show_amount(amount) if amount == round(amount, 8) else f"{show_amount(round(amount, 6))}…"

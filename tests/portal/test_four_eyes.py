@@ -37,7 +37,15 @@ def own():
 
 
 def test_only_the_markets_own_facts_are_stored_by_one_person():
-    assert {name for name, kind in KINDS.items() if kind.duty is None} == {"accounts", "contracts", "prices", "trades"}
+    assert {name for name, kind in KINDS.items() if kind.duty is None} == {
+        "accounts",
+        "contracts",
+        "prices",
+        "ticks",
+        "fx",
+        "swaps",
+        "trades",
+    }
 
 
 def test_an_upload_of_risk_parameters_shows_its_changes_and_waits_for_risk(house, signed_in):

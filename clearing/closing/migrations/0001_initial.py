@@ -52,6 +52,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("valuation", "Value contracts"),
                             ("positions", "Positions and cash flows"),
+                            ("lifecycle", "Exercises, expiries and rolling"),
                             ("margin", "Margin and calls"),
                             ("balance", "Check that the house is flat"),
                             ("payments", "Ledger and payments"),

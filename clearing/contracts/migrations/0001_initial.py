@@ -14,11 +14,20 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Component",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField()),
+                ("shares", models.DecimalField(decimal_places=10, max_digits=24)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Dividend",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("ex_date", models.DateField()),
                 ("amount", models.DecimalField(decimal_places=10, max_digits=24)),
+                ("confirmed", models.BooleanField(default=True)),
             ],
         ),
         migrations.CreateModel(
@@ -28,6 +37,23 @@ class Migration(migrations.Migration):
                 ("date", models.DateField()),
                 ("currency", models.CharField(db_collation="C", max_length=3)),
                 ("rate", models.DecimalField(decimal_places=10, max_digits=24)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Ratio",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField()),
+                ("numerator", models.DecimalField(decimal_places=0, max_digits=80)),
+                ("denominator", models.DecimalField(decimal_places=0, max_digits=80)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="RegisteredPrice",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField()),
+                ("price", models.DecimalField(decimal_places=10, max_digits=24)),
             ],
         ),
         migrations.CreateModel(
@@ -45,6 +71,15 @@ class Migration(migrations.Migration):
                 ),
                 ("currency", models.CharField(db_collation="C", max_length=3)),
                 ("maturity", models.DateField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Termination",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField()),
+                ("price", models.DecimalField(decimal_places=10, max_digits=24, null=True)),
+                ("working", models.JSONField(default=list)),
             ],
         ),
         migrations.CreateModel(
@@ -116,6 +151,13 @@ class Migration(migrations.Migration):
                 ),
                 ("isin", models.CharField(max_length=12, null=True)),
                 (
+                    "fixing",
+                    models.CharField(
+                        choices=[("average", "Average"), ("close", "Close")], db_collation="C", max_length=32, null=True
+                    ),
+                ),
+                ("trading_unit", models.DecimalField(decimal_places=10, default=1, max_digits=24)),
+                (
                     "future",
                     models.ForeignKey(
                         null=True,
@@ -149,11 +191,18 @@ class Migration(migrations.Migration):
                             ("loaded", "Loaded"),
                             ("price_computed", "Price computed"),
                             ("volatility_implied", "Volatility implied"),
+                            ("underlying", "The underlying's close"),
+                            ("carried", "Carried through a suspension"),
+                            ("final", "Final price"),
                         ],
                         db_collation="C",
                         max_length=32,
                     ),
                 ),
+                ("previous_price", models.DecimalField(decimal_places=10, max_digits=24, null=True)),
+                ("rate", models.DecimalField(decimal_places=10, max_digits=24)),
+                ("volume", models.BigIntegerField(db_default=0)),
+                ("open_interest", models.BigIntegerField(db_default=0)),
                 (
                     "contract",
                     models.ForeignKey(
@@ -322,6 +371,20 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="registeredprice",
+            name="contract",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="contracts.contract"
+            ),
+        ),
+        migrations.AddField(
+            model_name="termination",
+            name="contract",
+            field=models.OneToOneField(
+                on_delete=django.db.models.deletion.PROTECT, related_name="termination", to="contracts.contract"
+            ),
+        ),
+        migrations.AddField(
             model_name="terms",
             name="contract",
             field=models.ForeignKey(
@@ -335,10 +398,31 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="terms",
+            name="underlying",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="contracts.underlying"
+            ),
+        ),
+        migrations.AddField(
             model_name="security",
             name="underlying",
             field=models.ForeignKey(
                 null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="contracts.underlying"
+            ),
+        ),
+        migrations.AddField(
+            model_name="ratio",
+            name="successor",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="contracts.underlying"
+            ),
+        ),
+        migrations.AddField(
+            model_name="ratio",
+            name="underlying",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="contracts.underlying"
             ),
         ),
         migrations.AddField(
@@ -350,6 +434,20 @@ class Migration(migrations.Migration):
             model_name="contract",
             name="underlying",
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="contracts.underlying"),
+        ),
+        migrations.AddField(
+            model_name="component",
+            name="basket",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="components", to="contracts.underlying"
+            ),
+        ),
+        migrations.AddField(
+            model_name="component",
+            name="underlying",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="contracts.underlying"
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="underlying",
@@ -442,6 +540,136 @@ class Migration(migrations.Migration):
                     referencing="REFERENCING NEW TABLE AS added ",
                     table="contracts_mark",
                     when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="registeredprice",
+            constraint=models.UniqueConstraint(fields=("date", "contract"), name="registered_price_once"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="registeredprice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="a165156ba5cbdaa002454355b758f07bcf0120a7",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_closed_insert_1e325",
+                    referencing="REFERENCING NEW TABLE AS added ",
+                    table="contracts_registeredprice",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="registeredprice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF;\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="846744befd5c1cb6000c62d1b49817b640ddad12",
+                    level="STATEMENT",
+                    operation="UPDATE",
+                    pgid="pgtrigger_closed_update_92df2",
+                    referencing="REFERENCING OLD TABLE AS removed  NEW TABLE AS added ",
+                    table="contracts_registeredprice",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="registeredprice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="13192678852e5c51be0eb7de11e23963497df8e2",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_closed_delete_9a9a4",
+                    referencing="REFERENCING OLD TABLE AS removed ",
+                    table="contracts_registeredprice",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="registeredprice",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_truncate",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="aa2069cdf6ef444aaaf9d8a4dd93d89beea1f13b",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_no_truncate_1cb8a",
+                    table="contracts_registeredprice",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="termination",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="d2caf6a971a3494c5433a5ad6ddc7976561ac6dc",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_closed_insert_1c9f0",
+                    referencing="REFERENCING NEW TABLE AS added ",
+                    table="contracts_termination",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="termination",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF;\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="deea74cb580b2fdcea2d19ee787bf97502f2ae7f",
+                    level="STATEMENT",
+                    operation="UPDATE",
+                    pgid="pgtrigger_closed_update_89f8b",
+                    referencing="REFERENCING OLD TABLE AS removed  NEW TABLE AS added ",
+                    table="contracts_termination",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="termination",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="cc2150428417ffe67cf6425e0f84d128392974b3",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_closed_delete_9f9e7",
+                    referencing="REFERENCING OLD TABLE AS removed ",
+                    table="contracts_termination",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="termination",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_truncate",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="4abd2826797b27bc561ed2203152612442a621a5",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_no_truncate_fac35",
+                    table="contracts_termination",
+                    when="BEFORE",
                 ),
             ),
         ),
@@ -553,6 +781,37 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="ratio",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="82b72d50ea4d882c1c2ffabae43ddb7fd3102df3",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_b7962",
+                    table="contracts_ratio",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="ratio",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="c9e318e76728fa95510bd67b822ec75824682c98",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_closed_insert_42690",
+                    referencing="REFERENCING NEW TABLE AS added ",
+                    table="contracts_ratio",
+                    when="AFTER",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="dividend",
             constraint=models.UniqueConstraint(fields=("underlying", "ex_date"), name="dividend_once"),
@@ -621,6 +880,73 @@ class Migration(migrations.Migration):
                     operation="DELETE OR TRUNCATE",
                     pgid="pgtrigger_never_deleted_7fece",
                     table="contracts_contract",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="component",
+            constraint=models.UniqueConstraint(fields=("basket", "underlying", "date"), name="component_once"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="component",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="357911ae7a33d276400537bb72042300c9088ea0",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_closed_insert_1b1f4",
+                    referencing="REFERENCING NEW TABLE AS added ",
+                    table="contracts_component",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="component",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF;\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="9485fba02a9ed914260f24570fa9fe2b4f7e6893",
+                    level="STATEMENT",
+                    operation="UPDATE",
+                    pgid="pgtrigger_closed_update_54a90",
+                    referencing="REFERENCING OLD TABLE AS removed  NEW TABLE AS added ",
+                    table="contracts_component",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="component",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="99b28cab062ac8850c28c6b5fd17e166cc85e309",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_closed_delete_04498",
+                    referencing="REFERENCING OLD TABLE AS removed ",
+                    table="contracts_component",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="component",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_truncate",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="46bea2b88964fa64aeb58f1aabf15053c2f9fe48",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_no_truncate_33565",
+                    table="contracts_component",
                     when="BEFORE",
                 ),
             ),

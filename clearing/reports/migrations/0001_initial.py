@@ -20,6 +20,9 @@ class Migration(migrations.Migration):
                 ("currency", models.CharField(db_collation="C", max_length=3)),
                 ("variation_margin", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("premium", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("exercise", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("deferral", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("dividend", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("fee", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("margin_call", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("margin_return", models.DecimalField(decimal_places=2, max_digits=26)),
@@ -124,7 +127,19 @@ class Migration(migrations.Migration):
                             django.db.models.expressions.CombinedExpression(
                                 django.db.models.expressions.CombinedExpression(
                                     django.db.models.expressions.CombinedExpression(
-                                        models.F("variation_margin"), "+", models.F("premium")
+                                        django.db.models.expressions.CombinedExpression(
+                                            django.db.models.expressions.CombinedExpression(
+                                                django.db.models.expressions.CombinedExpression(
+                                                    models.F("variation_margin"), "+", models.F("premium")
+                                                ),
+                                                "+",
+                                                models.F("exercise"),
+                                            ),
+                                            "+",
+                                            models.F("deferral"),
+                                        ),
+                                        "+",
+                                        models.F("dividend"),
                                     ),
                                     "+",
                                     models.F("fee"),

@@ -32,6 +32,33 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="FlowLine",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField()),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("variation_margin", "Variation margin"),
+                            ("premium", "Premium"),
+                            ("exercise", "Exercise"),
+                            ("deferral", "Deferral"),
+                            ("dividend", "Dividend"),
+                            ("fee", "Fee"),
+                        ],
+                        db_collation="C",
+                        max_length=32,
+                    ),
+                ),
+                ("currency", models.CharField(db_collation="C", max_length=3)),
+                ("what", models.TextField()),
+                ("rule", models.TextField()),
+                ("figures", models.TextField()),
+                ("amount", models.DecimalField(decimal_places=16, max_digits=40)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Payment",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -68,6 +95,9 @@ class Migration(migrations.Migration):
                 ("currency", models.CharField(db_collation="C", max_length=3)),
                 ("variation_margin", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("premium", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("exercise", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("deferral", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("dividend", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("fee", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("margin_call", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("margin_return", models.DecimalField(decimal_places=2, max_digits=26)),
@@ -133,7 +163,14 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     models.CharField(
-                        choices=[("variation_margin", "Variation margin"), ("premium", "Premium"), ("fee", "Fee")],
+                        choices=[
+                            ("variation_margin", "Variation margin"),
+                            ("premium", "Premium"),
+                            ("exercise", "Exercise"),
+                            ("deferral", "Deferral"),
+                            ("dividend", "Dividend"),
+                            ("fee", "Fee"),
+                        ],
                         db_collation="C",
                         max_length=32,
                     ),
@@ -261,6 +298,28 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="flowline",
+            name="account",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="members.account",
+            ),
+        ),
+        migrations.AddField(
+            model_name="flowline",
+            name="contract",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="contracts.contract",
+            ),
+        ),
+        migrations.AddField(
             model_name="payment",
             name="member",
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.member"),
@@ -294,7 +353,19 @@ class Migration(migrations.Migration):
                             django.db.models.expressions.CombinedExpression(
                                 django.db.models.expressions.CombinedExpression(
                                     django.db.models.expressions.CombinedExpression(
-                                        models.F("variation_margin"), "+", models.F("premium")
+                                        django.db.models.expressions.CombinedExpression(
+                                            django.db.models.expressions.CombinedExpression(
+                                                django.db.models.expressions.CombinedExpression(
+                                                    models.F("variation_margin"), "+", models.F("premium")
+                                                ),
+                                                "+",
+                                                models.F("exercise"),
+                                            ),
+                                            "+",
+                                            models.F("deferral"),
+                                        ),
+                                        "+",
+                                        models.F("dividend"),
                                     ),
                                     "+",
                                     models.F("fee"),
@@ -449,6 +520,73 @@ class Migration(migrations.Migration):
                     referencing="REFERENCING NEW TABLE AS added ",
                     table="settlement_cashflow",
                     when="AFTER",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="flowline",
+            index=models.Index(fields=["date", "account"], name="flow_line_by_account"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="flowline",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="8509203795adaf4e055e8b95e24f6a908f986ee7",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_closed_insert_7fa04",
+                    referencing="REFERENCING NEW TABLE AS added ",
+                    table="settlement_flowline",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="flowline",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF;\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="7e7a9b2d8eeff96949495ffac4906be17681224e",
+                    level="STATEMENT",
+                    operation="UPDATE",
+                    pgid="pgtrigger_closed_update_98f08",
+                    referencing="REFERENCING OLD TABLE AS removed  NEW TABLE AS added ",
+                    table="settlement_flowline",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="flowline",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="b4468b0a7ae3a164cbe5f7fabb55f379759bbe6f",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_closed_delete_b64c9",
+                    referencing="REFERENCING OLD TABLE AS removed ",
+                    table="settlement_flowline",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="flowline",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_truncate",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="0e53fe40d556165c8513f3da260dc63196261e8f",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_no_truncate_9e1c2",
+                    table="settlement_flowline",
+                    when="BEFORE",
                 ),
             ),
         ),

@@ -13,7 +13,7 @@ from clearing.core.models import ClearingDay
 from clearing.ledger.models import Entry
 from clearing.refusals import Refusal
 from clearing.trades.models import Position
-from tests.books import FRI, MON, THU, TUE, WED, prices, trades
+from tests.books import MON, THU, TUE, WED, prices, trades
 
 DEALS = ("SEP,G-OWN,I-OWN,1,18990", "SEP,N-OWN,H-OWN,2,19010")
 PAYMENTS = {"G": 100 - 200 - 27000, "H": 200 - 18000, "I": -100 - 9000}
@@ -67,12 +67,6 @@ def test_the_first_close_cannot_leave_earlier_trades_behind(house):
     house.open_day(MON, *DEALS)
     with pytest.raises(Refusal, match=f"{MON} has trades that are not cleared"):
         house.day(TUE)
-
-
-def test_a_day_on_which_a_held_contract_expires_is_refused_rather_than_settled_wrongly(house):
-    house.day(THU, "JUN,G-OWN,I-OWN,1,19000")
-    with pytest.raises(Refusal, match=f"JUN expires on {FRI}"):
-        house.day(FRI)
 
 
 def test_closing_a_closed_day_does_nothing(house):

@@ -3,15 +3,17 @@ from datetime import datetime
 import pytest
 
 from clearing.core.queries import business_date, closed_days
+from clearing.corporate_actions.models import Action
 from clearing.members.models import Application
 from clearing.members.scope import HOUSE
 from clearing.refusals import Refusal
 from clearing.rules.calendar import MADRID
+from clearing.rules.families import CLEARED
 from clearing.sample.house import build_sample_house
 from clearing.settlement.queries import overdue_payments
 from clearing.treasury.capital import capital
 from clearing.treasury.matching import waiting_entries
-from tests.books import NOW, House
+from tests.books import NOW, House, contract
 
 
 def test_the_sample_house_is_sound_and_is_built_once(db):
@@ -25,10 +27,18 @@ def test_it_shows_an_applicant_a_member_short_of_capital_and_an_overdue_payment(
     now = datetime(2027, 3, 25, 7, tzinfo=MADRID)
     build_sample_house(now=now, days=4)
     assert Application.objects.get().status == "open"
-    assert [(row.member.code, row.status) for row in capital(business_date(now)) if not row.sufficient] == [
-        ("S05", "guarantee_due")
-    ]
+    short = {(row.member.code, row.status) for row in capital(business_date(now)) if not row.sufficient}
+    assert short == {("S05", "guarantee_due")}
     assert (overdue_payments(HOUSE, now=now).count(), waiting_entries().count()) == (1, 1)
+
+
+def test_it_holds_every_family_and_has_seen_an_expiry_and_a_corporate_action(db):
+    build_sample_house(now=datetime(2027, 3, 25, 7, tzinfo=MADRID), days=12)
+    house, last = House(), str(closed_days().latest("date").date)
+    assert {contract(row["contract"]).family for row in house.report("positions", last)} >= set(CLEARED)
+    assert house.deliveries(last)
+    assert Action.objects.get(pk="SAMPLE-1").status == "applied"
+    assert house.faults() == []
 
 
 def test_samples_never_go_into_a_real_house(house):

@@ -1,5 +1,6 @@
 """Every route, as every role. The table is written from the manual, not from the code."""
 
+from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -10,12 +11,16 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from clearing.approvals.operations import propose
 from clearing.closing.models import Run
+from clearing.contracts.models import Underlying
 from clearing.core.attachments import attach_document
 from clearing.loading.operations import File, load_files
+from clearing.market.models import Suspension
+from clearing.market.operations import suspend
 from clearing.members.models import Account
 from clearing.onboarding import applications
 from clearing.reports.queries import REPORTS
 from clearing.settlement.models import StandingOrder
+from clearing.trades.models import Trade
 from clearing.treasury import movements
 from clearing.treasury.models import BankEntry
 from portal.access.middleware import AccessMiddleware
@@ -39,21 +44,24 @@ ALL, HOUSE, FIRMS = "AROUaovc", "AROU", "AROUaov"
 
 # Who may read, and who may also post.
 RULES = {
-    "home reports report account position": (ALL, ""),
-    "statement payment approvals attachment firm firm-capital collateral clients": (FIRMS, ""),
+    "home reports report account position trade expiries contract actions action": (ALL, ""),
+    "desk statement payment approvals attachment firm firm-capital collateral clients": (FIRMS, ""),
     "house parameters run unsettled bank bank-entry firms applications capital all-collateral": (HOUSE, ""),
     "member": ("aov", ""),
     "client": ("c", ""),
     "approval": (FIRMS, "AROao"),
     "application": (FIRMS, "AR"),
     "close": (HOUSE, "AO"),
-    "upload": ("", "ARO"),
+    "upload override end-suspension announce withdraw-action": ("", "ARO"),
     "upload-template": ("ARO", ""),
-    "abandon confirm match-entry set-entry-aside confirm-movement cancel-movement name-client": ("", "AO"),
+    "abandon confirm match-entry set-entry-aside confirm-movement cancel-movement name-client list-expiry suspend": (
+        "",
+        "AO",
+    ),
     "parameter margin-class new-application review house-bank": ("", "AR"),
     "firm-details firm-bank resign apply participant hand-in end-application": ("", "ARa"),
     "report-equity": ("", "ARao"),
-    "open-account close-account deposit withdraw substitute standing-order stop-order": ("", "AOao"),
+    "open-account close-account deposit withdraw substitute standing-order stop-order ticket": ("", "AOao"),
     "users": ("AUa", ""),
     "user": ("U", "Aa"),
     "invite": ("", "Aa"),
@@ -66,11 +74,12 @@ RULES = {
 }
 RULE = {name: rule for names, rule in RULES.items() for name in names.split()}
 PUBLIC = {
+    "market",
     *("account_login", "account_logout", "account_inactive", "invitation", "mfa_authenticate", "mfa_login_webauthn"),
     *("account_reset_password", "account_reset_password_done", "socialaccount_login_cancelled"),
     *("account_reset_password_from_key", "account_reset_password_from_key_done", "socialaccount_login_error"),
 }
-BY_TOKEN = {"api-reports", "api-report"}
+BY_TOKEN = {"api-reports", "api-report", "api-ticket", "api-request", "api-take-ups", "api-take-up", "api-fix"}
 POST_ONLY = {"abandon", "stop-order", "revoke-token"}
 
 
@@ -98,7 +107,10 @@ def urls(busy_house, signed_in):
     )
     load_files([File("bank.xml", message(entry(5)))], **DONE)
     create_token(name="x", member=member, actor="test")
+    busy_house.load(actions="id,underlying,kind,date,before,after\nA,ABC,split,2026-07-01,1,2")
+    suspend(underlying=Underlying.objects.get(code="ABC"), day=date(2026, 7, 1), actor="test")
     keys = {
+        "end-suspension": Suspension.objects.get(),
         "run abandon": Run.objects.first(),
         "approval": proposal,
         "attachment": paper,
@@ -110,11 +122,15 @@ def urls(busy_house, signed_in):
         "revoke-token": Token.objects.get(),
     }
     values = {"member": "G", "account": "G-ISA", "contract": "SEP", "kind": "trades", "code": "IDX", "client": "FUND"}
-    values |= {"filing": filing.pk, "reference": movement.payment.reference}
+    values |= {
+        "trade": Trade.objects.get(buyer__code="G-ISA").pk,
+        "filing": filing.pk,
+        "reference": movement.payment.reference,
+    }
     found = {}
     for name, arguments in routes(get_resolver()):
-        values["name"] = "tree_steps" if name == "parameter" else "margin"
-        values["pk"] = next((thing.pk for names, thing in keys.items() if name in names.split()), None)
+        values["name"] = {"parameter": "tree_steps", "ticket": "give-up"}.get(name, "margin")
+        values["pk"] = next((thing.pk for names, thing in keys.items() if name in names.split()), 1)
         found[name] = None if name in PUBLIC else reverse(name, kwargs={key: values[key] for key in arguments})
     found["hand-in"] += "?paper=authorisation"
     return found
@@ -155,6 +171,7 @@ def test_no_route_about_one_member_opens_to_another(urls, signed_in):
         name: url for name, url in urls.items() if name in RULE and "a" in "".join(RULE[name]) and "_" not in name
     }
     about_g = {name: url for name, url in about_g.items() if "/G" in url or any(map(str.isdigit, url))}
+    del about_g["action"], about_g["trade"]  # Open to all, and to the other side: each sees its own rows.
     assert len(about_g) > 25
     for stranger in map(signed_in, "IN"):
         answers = {

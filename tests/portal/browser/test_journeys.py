@@ -24,11 +24,12 @@ def a_day_with(demo, deal):
     """The next day's date, and its files: the last prices again, and one trade in an index future at its price."""
     last = demo.lonja.report("statements", "2199-01-01")[0]["date"]
     day, prices = Calendar().after(date.fromisoformat(last)), demo.lonja.report("prices", last)
-    future = next(row for row in prices if row["code"].startswith("F-INDEX"))
+    future = next(row for row in prices if row["code"].startswith("F-INDEX-") and "W" not in row["code"])
     listed = "\n".join(f"{day},{row['code']},{row['price']},{row['volatility']}" for row in prices)
     trade = f"J-{day},{day},{future['code']},{deal},{future['price']}"
     return day, [
         file("prices.csv", f"date,code,price,volatility\n{listed}".encode()),
+        file("swaps.csv", f"date,contract,points\n{day},R-EURUSD,0.00005".encode()),
         file("trades.csv", f"id,date,contract,buyer,seller,quantity,price\n{trade}".encode()),
     ]
 

@@ -57,6 +57,7 @@ PAGES = {
         *("/member/", "/statements/S01/", "/reports/", "/reports/trades/", "/accounts/S01-OSA/", "/password/"),
         *("/firms/S01/", "/firms/S01/capital/", "/firms/S01/collateral/", "/firms/S01/collateral/substitute/"),
         *("/approvals/1/", "/users/invite/", "/tokens/", "/security/", "/security/app/"),
+        *("/desk/", "/desk/give-up/", "/expiries/", "/actions/1/", "/contracts/F-INDEX-W1/", "/market/"),
     ],
     "administrator": [
         *("/house/", "/house/upload/", "/house/close/", "/house/close/1/", "/house/parameters/", "/house/payments/"),

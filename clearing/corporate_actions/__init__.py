@@ -1,0 +1,1 @@
+"""Corporate actions on derivatives, and ending contracts early."""

@@ -1,0 +1,45 @@
+"""A book built on MEFF's bulletins, against the results of a separate implementation of the rules."""
+
+from decimal import Decimal
+
+from clearing.loading.operations import load_files, read_paths
+from tests.books import House, read_csv
+
+
+def by_key(rows, value, *key):
+    chosen = [row for row in rows if Decimal(row[value])]
+    figures = {tuple(row[name] for name in key): Decimal(row[value]) for row in chosen}
+    assert len(figures) == len(chosen)
+    return figures
+
+
+def test_all_ten_days_agree_with_the_expected_cash_margin_deliveries_and_positions(db, shared_data):
+    house, book = House(), shared_data / "june-2026"
+    days = sorted(path.name for path in book.glob("2026-*"))
+    load_files(read_paths([book]), actor="test")
+    for day in days:
+        load_files(read_paths([book / day]), actor="test")
+        house.close(day)
+
+    def both(name, value, *key, on=days):
+        found = [row for day in on for row in house.report(name, day)]
+        return (
+            by_key(rows, value, *key) for rows in (found, read_csv((book / "expected" / f"{name}.csv").read_text()))
+        )
+
+    for compared in (
+        both("cash-flows", "amount", "date", "account", "kind"),
+        both("deliveries", "shares", "date", "account", "contract"),
+        both("deliveries", "price", "date", "account", "contract"),
+        both("positions", "long", "date", "account", "contract", on=days[-1:]),
+        both("positions", "short", "date", "account", "contract", on=days[-1:]),
+    ):
+        found, expected = compared
+        assert len(expected) > 1000
+        assert found == expected
+    found, expected = both("margin", "initial_margin", "date", "account")
+    assert (len(days), found.keys()) == (10, expected.keys())
+    assert [key for key, due in expected.items() if abs(found[key] - due) > Decimal("0.02") + due / 10**6] == []
+    equity_trades = [row for row in house.report("trades", "2026-06-19") if row["origin"] == "delivery"]
+    assert len(equity_trades) == len(house.report("deliveries", "2026-06-19"))
+    assert house.faults() == []
