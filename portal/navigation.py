@@ -18,6 +18,7 @@ _DAY = [
     ("Trades", "report:trades"),
 ]
 _DESK = ("Trade desk", "desk")
+_SETTLEMENT = ("Equity settlement", "settlement")
 _EVENTS = [("Expiries", "expiries"), ("Corporate actions", "actions")]
 _REFERENCE = [*_EVENTS, ("Prices", "report:market"), ("All reports", "reports")]
 _APPROVALS, _STATEMENTS = ("Approvals", "approvals"), ("Statements", "report:statements")
@@ -31,19 +32,20 @@ _MEMBER = {
         ("Payments", "report:payments"),
         ("Collateral", "collateral:"),
         _DESK,
+        _SETTLEMENT,
         _APPROVALS,
     ],
     "By day": _DAY,
     "Your firm": [("Membership", "firm:"), ("Capital", "firm-capital:"), _ACCOUNTS, _CLIENTS, _USERS, _TOKENS],
     "Reference": _REFERENCE,
 }
-_CLIENT = {"": [("Overview", "client"), _ACCOUNTS, _TOKENS], "By day": _DAY, "Reference": _REFERENCE}
+_CLIENT = {"": [("Overview", "client"), _SETTLEMENT, _ACCOUNTS, _TOKENS], "By day": _DAY, "Reference": _REFERENCE}
 _HOUSE = {
     "": [("Overview", "house"), _APPROVALS, ("Upload files", "upload"), ("Close the day", "close")],
     "Money": [("To settle", "unsettled"), ("Bank", "bank"), ("Collateral", "all-collateral"), _STATEMENTS],
     "Members": [("Applications", "applications"), ("Firms", "firms"), ("Capital", "capital"), _ACCOUNTS, _CLIENTS],
     "By day": _DAY,
-    "Market": [_DESK, *_EVENTS],
+    "Market": [_DESK, *_EVENTS, _SETTLEMENT, ("Fails desk", "fails-desk")],
     "House": [
         ("Parameters", "parameters"),
         _USERS,
@@ -58,6 +60,8 @@ _BELONGS_UNDER = {
     "trade": ("report:trades",),
     "contract": ("expiries",),
     "action": ("actions",),
+    "instruction": ("settlement",),
+    "security": ("settlement",),
     "run": ("close",),
     "approval": ("approvals",),
     "payment": ("unsettled", "report:payments"),

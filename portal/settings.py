@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "clearing.settlement",
     "clearing.lifecycle",
     "clearing.corporate_actions",
+    "clearing.equity",
     "clearing.treasury",
     "clearing.onboarding",
     "clearing.reports",
@@ -137,6 +138,7 @@ CELERY_BEAT_SCHEDULE = {
     for task, args, seconds in (
         ("closing.sweep", [], 10),
         ("outbox.deliver", ["bank"], 5),
+        ("outbox.deliver", ["depository"], 5),
         ("outbox.deliver", ["mail"], 5),
         ("treasury.follow_up", [], 30),
     )

@@ -16,7 +16,8 @@ from clearing.trades.queries import unmatched_contracts
 _LEGS = """
     SELECT coalesce(sweeps_to_id, account_id) AS account_id, contract_id, price, quantity, side,
            CASE side WHEN 'buy' THEN quantity ELSE -quantity END AS signed
-    FROM trades_leg JOIN members_account a ON a.id = account_id WHERE date = %(day)s AND origin <> 'delivery'
+    FROM trades_leg JOIN members_account a ON a.id = account_id
+    WHERE date = %(day)s AND segment_id <> 'equity'
 """
 _CARRIED = """
     SELECT account_id, contract_id, long, short FROM trades_position WHERE date = %(previous)s
@@ -25,8 +26,9 @@ _CARRIED = """
 """
 
 
-def _found(query: str, day: ClearingDay, sentence: str) -> Iterator[str]:
-    for row in sql.fetch(query, {"day": day.date, "previous": day.previous, "futures": FUTURES, "paired": PAIRED}):
+def found(query: str, day: ClearingDay, sentence: str) -> Iterator[str]:
+    dates = {"day": day.date, "previous": day.previous, "following": day.following}
+    for row in sql.fetch(query, {**dates, "futures": FUTURES, "paired": PAIRED}):
         yield sentence.format(*row)
 
 
@@ -56,7 +58,7 @@ def positions_follow_from_trades(day: ClearingDay) -> Iterator[str]:
         JOIN members_account a ON a.id = account_id JOIN contracts_contract c ON c.id = contract_id
         WHERE coalesce(due.long, 0) <> coalesce(held.long, 0) OR coalesce(due.short, 0) <> coalesce(held.short, 0)
         ORDER BY 1, 2"""
-    return _found(query, day, "{} in {} should be {} long and {} short")
+    return found(query, day, "{} in {} should be {} long and {} short")
 
 
 def cash_follows_from_trades_and_prices(day: ClearingDay) -> Iterator[str]:
@@ -101,7 +103,7 @@ def cash_follows_from_trades_and_prices(day: ClearingDay) -> Iterator[str]:
             USING (account_id, contract_id, kind)
         JOIN members_account a ON a.id = account_id JOIN contracts_contract c ON c.id = contract_id
         WHERE coalesce(due.amount, 0) <> coalesce(paid.amount, 0) ORDER BY 2, 3, 1"""
-    return _found(query, day, "{} of {} in {} is {}, and should be {}")
+    return found(query, day, "{} of {} in {} is {}, and should be {}")
 
 
 def what_ends_is_settled(day: ClearingDay) -> Iterator[str]:
@@ -109,7 +111,7 @@ def what_ends_is_settled(day: ClearingDay) -> Iterator[str]:
         SELECT DISTINCT code FROM trades_position p JOIN contracts_contract c ON c.id = p.contract_id
         LEFT JOIN contracts_termination early ON early.contract_id = c.id
         WHERE p.date = %(day)s AND long + short > 0 AND least(expiry, early.date) <= %(day)s ORDER BY 1"""
-    yield from _found(lingering, day, "{} has ended and is still held")
+    yield from found(lingering, day, "{} has ended and is still held")
     unpaid = """
         SELECT DISTINCT a.code, c.code FROM (
             SELECT account_id, contract_id, (long - short) * price * multiplier AS amount
@@ -120,11 +122,11 @@ def what_ends_is_settled(day: ClearingDay) -> Iterator[str]:
             WHERE date = %(day)s AND source = 'final' AND kind = 'exercise'
         ) amounts JOIN members_account a ON a.id = account_id JOIN contracts_contract c ON c.id = contract_id
         WHERE settlement = 'cash' GROUP BY 1, 2 HAVING sum(amount) <> 0 ORDER BY 1, 2"""
-    yield from _found(unpaid, day, "the exercise of {} in {} was not paid at the final price")
+    yield from found(unpaid, day, "the exercise of {} in {} was not paid at the final price")
     uneven = """
         SELECT code, asset FROM trades_delivery JOIN contracts_contract c ON c.id = contract_id WHERE date = %(day)s
         GROUP BY code, asset HAVING sum(shares) <> 0 OR sum(cash) <> 0 ORDER BY 1, 2"""
-    yield from _found(uneven, day, "what {} buys of {} is not what it sells")
+    yield from found(uneven, day, "what {} buys of {} is not what it sells")
     unpaired = """
         SELECT a.code, c.code FROM (
             SELECT requester_id AS account_id, contract_id, position FROM trades_pair WHERE date = %(day)s
@@ -132,18 +134,19 @@ def what_ends_is_settled(day: ClearingDay) -> Iterator[str]:
             UNION ALL SELECT account_id, contract_id, short - long FROM trades_position WHERE date = %(day)s
         ) held JOIN members_account a ON a.id = account_id JOIN contracts_contract c ON c.id = contract_id
         WHERE family = ANY(%(paired)s) GROUP BY 1, 2 HAVING sum(position) <> 0 ORDER BY 1, 2"""
-    yield from _found(unpaired, day, "the pairs of {} in {} do not add up to its position")
+    yield from found(unpaired, day, "the pairs of {} in {} do not add up to its position")
 
 
 def margin_follows_from_positions(day: ClearingDay) -> Iterator[str]:
-    from clearing.risk.margining import account_margins, scan_classes  # Loads the kernels.
+    from clearing.risk.margining import account_margins, scan_classes, with_equity  # Loads the kernels.
 
     if not ScenarioArrays.objects.filter(date=day.date).exists():
         yield "the scenario arrays are missing"
         return
     due: dict[tuple[int, str], Decimal] = {}
     for clearer in clearing_members(day.date):
-        due |= account_margins(scan_classes(day=day.date, clearer_id=clearer.pk))
+        scanned = account_margins(scan_classes(day=day.date, clearer_id=clearer.pk))
+        due |= with_equity(scanned, day=day.date, clearer_id=clearer.pk)
     for margin in AccountMargin.objects.filter(date=day.date).select_related("account"):
         if (amount := due.pop((margin.account_id, margin.currency), 0)) != margin.initial_margin:
             yield f"{margin.account} has a margin of {margin.initial_margin}, and should have {amount}"
@@ -168,7 +171,7 @@ def calls_follow_from_margin_and_ledger(day: ClearingDay) -> Iterator[str]:
            OR coalesce(already_called + call, 0) - coalesce(margin_return, 0) <> coalesce(called, 0)
            OR margin_return > greatest(collateral - initial_margin, 0)
            OR call <> greatest(initial_margin - collateral - already_called, 0) ORDER BY 1, 2"""
-    return _found(query, day, "the {1} collateral or call of {0} does not match the ledger")
+    return found(query, day, "the {1} collateral or call of {0} does not match the ledger")
 
 
 def securities_are_valued_as_held(day: ClearingDay) -> Iterator[str]:
@@ -184,7 +187,7 @@ def securities_are_valued_as_held(day: ClearingDay) -> Iterator[str]:
         ) holdings JOIN members_member m ON m.id = member_id JOIN contracts_security s ON s.id = security_id
         GROUP BY m.code, s.code, segment_id, purpose, account_id
         HAVING sum(quantity) <> 0 OR bool_or(misvalued) ORDER BY 1, 2"""
-    return _found(query, day, "what {} has posted of {} was not valued as it was held")
+    return found(query, day, "what {} has posted of {} was not valued as it was held")
 
 
 def payments_add_up(day: ClearingDay) -> Iterator[str]:
@@ -197,7 +200,7 @@ def payments_add_up(day: ClearingDay) -> Iterator[str]:
                 WHERE date = %(day)s
         ) amounts JOIN members_account a ON a.id = account_id WHERE kind <> 'margin_return'
         GROUP BY code, currency, kind HAVING sum(amount) <> 0 ORDER BY 1, 2"""
-    yield from _found(by_account, day, "the {1} settlement of {0} is not its cash flows and call")
+    yield from found(by_account, day, "the {1} settlement of {0} is not its cash flows and call")
     by_member = """
         SELECT code, currency FROM (
             SELECT member_id AS id, currency, amount AS paid, 0 AS due, 0 AS posted
@@ -209,18 +212,22 @@ def payments_add_up(day: ClearingDay) -> Iterator[str]:
             WHERE e.date = %(day)s AND book = 'settlement' AND starts_with(reference, 'close ')
         ) amounts JOIN members_member USING (id)
         GROUP BY code, currency HAVING sum(paid) <> sum(due) OR sum(posted) <> sum(due) ORDER BY 1, 2"""
-    yield from _found(by_member, day, "the {1} payment of {0}, its accounts and the ledger disagree")
+    yield from found(by_member, day, "the {1} payment of {0}, its accounts and the ledger disagree")
 
 
 def house_keeps_only_fees_and_rounding(day: ClearingDay) -> Iterator[str]:
     query = """
         SELECT book, currency, sum(amount) FROM (
             SELECT book, currency, amount FROM ledger_posting JOIN ledger_entry e ON e.id = entry_id
-            WHERE e.date = %(day)s AND book IN ('novation', 'fees', 'rounding')
-            UNION ALL SELECT CASE kind WHEN 'fee' THEN 'fees' ELSE 'rounding' END, currency, amount
+            WHERE e.date = %(day)s AND book IN ('novation', 'fees', 'rounding', 'depository')
+            UNION ALL SELECT CASE WHEN kind IN ('fee', 'fail_cost') THEN 'fees'
+                WHEN kind = 'penalty' THEN 'depository' ELSE 'rounding' END, currency, amount
             FROM settlement_cashflow WHERE date = %(day)s
+            UNION ALL SELECT book, currency, sign * cash
+            FROM equity_houseentry, (VALUES ('rounding', -1), ('depository', 1)) books (book, sign)
+            WHERE date = %(day)s AND counterpart = 'rounding'
         ) amounts GROUP BY 1, 2 HAVING sum(amount) <> 0 ORDER BY 1, 2"""
-    return _found(query, day, "the {0} book is out by {2} {1}")
+    return found(query, day, "the {0} book is out by {2} {1}")
 
 
 def statements_are_as_issued(day: ClearingDay) -> Iterator[str]:
@@ -240,4 +247,4 @@ def statements_are_as_issued(day: ClearingDay) -> Iterator[str]:
         WHERE id IN (
             SELECT unnest(ARRAY[member_id, clearing_member_id]) FROM settlement_accountsettlement WHERE date = %(day)s
         ) AND NOT EXISTS (SELECT FROM reports_statement WHERE member_id = m.id AND date = %(day)s) ORDER BY 1"""
-    yield from _found(query, day, "the statement of {} is missing")
+    yield from found(query, day, "the statement of {} is missing")

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 
 from django.db import connection, transaction
 
-from clearing.checks import days, house
+from clearing.checks import days, equity, house
 from clearing.core import sql
 from clearing.core.models import ClearingDay
 from clearing.core.queries import closed_days
@@ -22,6 +22,9 @@ OF_EACH_DAY: dict[str, Callable[[ClearingDay], Iterator[str]]] = {
     "Positions follow from trades": days.positions_follow_from_trades,
     "Cash flows follow from trades and prices": days.cash_follows_from_trades_and_prices,
     "What expires or is exercised is settled, and pairs match": days.what_ends_is_settled,
+    "The house is flat in every security and in cash": equity.house_is_flat,
+    "Every trade in a security is instructed once": equity.trades_are_instructed_once,
+    "What has not settled is carried and margined": equity.open_instructions_are_carried,
     "Margin follows from positions": days.margin_follows_from_positions,
     "Securities are valued as they were held": days.securities_are_valued_as_held,
     "Calls follow from margin and collateral": days.calls_follow_from_margin_and_ledger,

@@ -20,6 +20,7 @@ class Stage(Term):
     VALUATION = "valuation", "Value contracts"
     POSITIONS = "positions", "Positions and cash flows"
     LIFECYCLE = "lifecycle", "Exercises, expiries and rolling"
+    EQUITY = "equity", "Equity instructions and fails"
     MARGIN = "margin", "Margin and calls"
     BALANCE = "balance", "Check that the house is flat"
     PAYMENTS = "payments", "Ledger and payments"

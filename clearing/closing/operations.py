@@ -12,7 +12,7 @@ from clearing.closing.queries import has_posted, next_day_to_close, obstacle, re
 from clearing.closing.stages import PLANS, discard_working
 from clearing.core import audit, sql
 from clearing.core.models import ClearingDay
-from clearing.core.queries import last_closed_day, parameters
+from clearing.core.queries import calendar, last_closed_day, parameters
 from clearing.corporate_actions.applying import apply_due
 from clearing.refusals import Refusal
 from clearing.rules.calendar import MADRID
@@ -36,7 +36,7 @@ def start_close(*, day: date, actor: str) -> Run:
     if refusal := obstacle(day):
         raise refusal
     apply_due(day, actor=actor)
-    ClearingDay.objects.create(date=day, previous=last_closed_day())
+    ClearingDay.objects.create(date=day, previous=last_closed_day(), following=calendar().after(day))
     run = Run.objects.create(date=day, started_by=actor)
     Step.objects.bulk_create(
         Step(run=run, stage=stage, rank=rank, member=member)

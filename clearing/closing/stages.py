@@ -14,6 +14,7 @@ from clearing.core import sql
 from clearing.core.models import ClearingDay
 from clearing.core.queries import calendar
 from clearing.corporate_actions.applying import apply_if_possible
+from clearing.equity.stage import discard_equity, seal_equity, unmatched_securities, work_equity
 from clearing.ledger.models import Posting
 from clearing.lifecycle.stage import work_lifecycle
 from clearing.market.models import FinalPrice
@@ -58,7 +59,7 @@ def _check_balance(day: ClearingDay, _: None) -> None:
     """The last stage that can stop the close, and the only one that sees all shards together."""
     count_open_interest(day.date)
     sql.analyse(*_WORKING)
-    reasons = unmatched_contracts(day.date)
+    reasons = unmatched_contracts(day.date) + unmatched_securities(day.date)
     reasons += [f"the cash flows of {code} add up to {total}" for code, total in unbalanced_contracts(day.date)]
     if unbooked := unbooked_quantity(day.date):
         reasons.append(f"{unbooked} traded contracts are in no position")
@@ -69,6 +70,7 @@ def _check_balance(day: ClearingDay, _: None) -> None:
 
 def _seal(day: ClearingDay, _: None) -> None:
     post_rounding(day.date)
+    seal_equity(day.date)
     send_days_payments(day.date)
     sql.analyse(AccountSettlement, Posting)
     ClearingDay.objects.filter(pk=day.pk).update(closed_at=Now())
@@ -87,6 +89,7 @@ PLANS = {
     Stage.VALUATION: Plan(_value),
     Stage.POSITIONS: Plan(_roll, clearing_members),
     Stage.LIFECYCLE: Plan(lambda day, _: work_lifecycle(day=day.date, previous=day.previous)),
+    Stage.EQUITY: Plan(lambda day, _: work_equity(day=day.date, previous=day.previous)),
     Stage.MARGIN: Plan(_margin, clearing_members),
     Stage.BALANCE: Plan(_check_balance),
     Stage.PAYMENTS: Plan(
@@ -103,5 +106,6 @@ PLANS = {
 
 def discard_working(day: date) -> None:
     """Remove what the stages that post nothing have written, and reopen the day."""
+    discard_equity(day)
     for model in (*_WORKING, *_ALSO_WORKING, ClearingDay):
         sql.execute(f"DELETE FROM {model._meta.db_table} WHERE date = %(day)s", {"day": day})

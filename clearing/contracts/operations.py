@@ -12,7 +12,7 @@ from clearing.core.queries import calendar, first_open_date
 from clearing.core.storing import Directory, Tally, differences, refuse_change, store, store_dated
 from clearing.formats.sheets import Row, Sheet
 from clearing.rules.collateral import EURO
-from clearing.rules.families import FAMILIES, Family, Shape, terms_fault
+from clearing.rules.families import FAMILIES, SECURITIES, Family, Shape, terms_fault
 from clearing.rules.identifiers import compact, identifier_fault
 from clearing.rules.terms import Answer
 
@@ -42,6 +42,7 @@ def load_contracts(sheet: Sheet, *, actor: str) -> Tally:
     }
     since, tally, added = first_open_date(), Tally(), []
     adjusted = set(Terms.objects.exclude(pk__in=first_terms.values("pk")).values_list("contract", flat=True))
+    isins = dict(Contract.objects.filter(family__in=SECURITIES).values_list("isin", "code"))
     _refuse_bond_codes(sheet)
     # Futures first, so that an option may stand above its future in the file.
     for row in sorted(sheet.rows(), key=lambda row: bool(row.future)):
@@ -63,6 +64,11 @@ def load_contracts(sheet: Sheet, *, actor: str) -> Tally:
             sheet.fault(row, "expiry", f"{row.expiry} is not a business day ({shut})")
         if underlyings.get(row.code) and not _is_own_underlying(contract):
             sheet.fault(row, "code", f"{row.code} is an underlying's code, and a price could mean either")
+        if contract.family in SECURITIES:
+            if row.multiplier != 1:
+                sheet.fault(row, "multiplier", "a security trades in units, so its multiplier is 1")
+            if contract.isin and (other := isins.setdefault(contract.isin, contract.code)) != contract.code:
+                sheet.fault(row, "isin", f"{row.isin} is already listed as {other}")
         listed[row.code.upper()] = terms
         added.append(terms)
     sheet.check()

@@ -18,6 +18,11 @@ def number(**options: Any) -> Any:
     return models.DecimalField(max_digits=24, decimal_places=10, **options)
 
 
+def exact(**options: Any) -> Any:
+    """An amount before it is rounded."""
+    return models.DecimalField(max_digits=36, decimal_places=10, **options)
+
+
 def code(**options: Any) -> Any:
     # Byte order sorts the same on every server, and is the fastest to index.
     return models.CharField(max_length=64, db_collation="C", **options)

@@ -31,7 +31,7 @@ def copy_out(query: str, schema: Mapping[str, Any], parameters: Parameters | Non
     with (
         connection.cursor() as cursor,
         connection.wrap_database_errors,
-        cursor.copy(f"COPY ({query}) TO STDOUT (FORMAT csv)", parameters) as copy,
+        cursor.cursor.copy(f"COPY ({query}) TO STDOUT (FORMAT csv)", parameters) as copy,
     ):
         for block in copy:
             data.write(block)

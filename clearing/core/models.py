@@ -53,6 +53,8 @@ class ClearingDay(models.Model):
 
     date = models.DateField(primary_key=True)
     previous = models.DateField(null=True)
+    following = models.DateField()
+    """The next business day, as the calendar then stood."""
     closed_at = models.DateTimeField(null=True)
 
     class Meta:
@@ -132,6 +134,7 @@ class Attachment(models.Model):
 
 class Channel(Term):
     BANK = "bank"
+    DEPOSITORY = "depository"
     MAIL = "mail"
 
 

@@ -2,6 +2,7 @@
 
 import logging
 import os
+from collections.abc import Iterable
 from datetime import timedelta
 
 from django.conf import settings
@@ -15,10 +16,17 @@ from clearing.core.models import Channel, Outgoing
 logger = logging.getLogger(__name__)
 
 LONGEST_WAIT_SECONDS = 900
+BY_FILE = (Channel.BANK, Channel.DEPOSITORY)
 
 
 def send_to_bank(*, name: str, content: bytes) -> None:
     Outgoing.objects.create(channel=Channel.BANK, name=name, body=content.decode())
+
+
+def send_to_depository(messages: Iterable[tuple[str, bytes]]) -> None:
+    """One message goes out under each name."""
+    rows = (Outgoing(channel=Channel.DEPOSITORY, name=name, body=content.decode()) for name, content in messages)
+    Outgoing.objects.bulk_create(rows, batch_size=500, ignore_conflicts=True)
 
 
 def send_mail(*, name: str, to: str, subject: str, body: str) -> None:
@@ -42,7 +50,7 @@ def deliver(channel: Channel) -> None:
 
 def _try(message: Outgoing) -> None:
     try:
-        if message.channel == Channel.BANK:
+        if message.channel in BY_FILE:
             _write(message.channel, f"{message.name}.xml", message.body.encode())
         else:
             _post(message)

@@ -45,10 +45,10 @@ def current_business_day(today: date) -> date:
     return calendar().after(max(today, first_open_date()) - DAY)
 
 
-def business_date(now: datetime) -> date:
+def business_date(now: datetime | None = None) -> date:
     """The day whose close will be the first to count what is done now."""
     first_open = first_open_date()
-    return current_business_day(now.astimezone(MADRID).date() if first_open == ALWAYS else first_open)
+    return current_business_day(now.astimezone(MADRID).date() if now and first_open == ALWAYS else first_open)
 
 
 def require_no_close_running() -> None:
@@ -63,7 +63,7 @@ def parameters(day: date, segment: str | None = None) -> dict[str, Decimal]:
 
 def parameters_by_segment(day: date) -> dict[str | None, dict[str, Decimal]]:
     stored = list(Parameter.objects.in_force(day))
-    house = {name: Decimal(setting.default) for name, setting in SETTINGS.items()}
+    house = {name: setting.default_on(day) for name, setting in SETTINGS.items()}
     house |= {p.name: p.value for p in stored if p.segment_id is None}
     return {level: house | {p.name: p.value for p in stored if p.segment_id == level} for level in (None, *SegmentCode)}
 

@@ -99,7 +99,7 @@ def announce_action(*, id: str, underlying: str, kind: str, day: date, actor: st
     action = Action.objects.get(pk=id)
     notes = preview(action)
     _apply_now(actor)
-    facts = {"Takes effect on": day, **{name.replace("_", " ").capitalize(): value for name, value in terms.items()}}
+    facts = {"Takes effect on": day, **{name.replace("_", " ").capitalize(): terms.get(name) for name in blank}}
     return Summary(action.title, Duty.RISK, {"Action": id, **facts}, notes, "actions")
 
 

@@ -14,7 +14,7 @@ from clearing.market.quotes import Quotes, as_on
 from clearing.refusals import Refusal
 from clearing.rules import adjustments as rules
 from clearing.rules.adjustments import ActionKind
-from clearing.rules.families import CLEARED, FAMILIES, FUTURES, PAIRED, families_with
+from clearing.rules.families import DERIVATIVES, FAMILIES, FUTURES, PAIRED, families_with
 from clearing.rules.money import CENT, rounded
 from clearing.trades.models import Amendment, AmendmentKind
 from clearing.trades.pairs import open_pairs
@@ -70,7 +70,7 @@ class Plan:
 
     def _contracts(self, underlying: Underlying) -> list[Contract]:
         action = self.action
-        families = CLEARED if action.kind == ActionKind.DELISTING else families_with("on_share")
+        families = DERIVATIVES if action.kind == ActionKind.DELISTING else families_with("on_share")
         on_it = Terms.objects.in_force(action.date).filter(underlying=underlying).values("contract")
         listed = Contract.objects.filter(pk__in=on_it, family__in=families).exclude(expiry__lt=action.date)
         if action.contract_id:

@@ -21,12 +21,13 @@ class Book(Term):
     EXTRAORDINARY = "extraordinary", "Extraordinary fund"
     # The house's books.
     BANK = "bank"
+    DEPOSITORY = "depository"  # Its cash there: penalties that it passes on, and rounding.
     NOVATION = "novation"  # The house's side of every trade. Nil after each close.
     FEES = "fees"
     ROUNDING = "rounding"
 
 
-HOUSE_BOOKS = (Book.BANK, Book.NOVATION, Book.FEES, Book.ROUNDING)
+HOUSE_BOOKS = (Book.BANK, Book.DEPOSITORY, Book.NOVATION, Book.FEES, Book.ROUNDING)
 ACCOUNT_BOOKS = (Book.CALLED, Book.MARGIN)
 
 

@@ -72,10 +72,7 @@ def _record(
 
 def due_date(delivery: Delivery) -> date:
     """When a postponed delivery goes ahead, even if the share is still suspended."""
-    day, days = delivery.date, calendar()
-    for _ in range(int(parameters(delivery.date)["suspension_days"])):
-        day = days.after(day)
-    return day
+    return calendar().later(delivery.date, int(parameters(delivery.date)["suspension_days"]))
 
 
 def release_postponed(journal: Journal) -> None:

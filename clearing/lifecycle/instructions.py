@@ -27,12 +27,12 @@ def cut_off(day: date) -> datetime:
     return datetime.combine(day, time(int(parameters(day)["instruction_hour"])), MADRID)
 
 
-def _require_in_time(day: date, now: datetime) -> None:
+def require_in_time(day: date, now: datetime) -> None:
     if day < first_open_date() or now > cut_off(day):
         raise Refusal("past_cut_off", f"Instructions for {show(day)} closed on {show(cut_off(day))}, Madrid time.")
 
 
-def _holder(account: Account) -> Member:
+def holder(account: Account) -> Member:
     return Tenure.objects.filter(account=account).latest("since").member
 
 
@@ -70,7 +70,7 @@ def instruct(
     """It replaces the account's earlier word on the contract for that day; a quantity of zero withdraws that."""
     early = kind == InstructionKind.EXERCISE and contract.style == Style.AMERICAN
     day = business_date(now) if early else contract.ends_on or business_date(now)
-    _require_in_time(day, now)
+    require_in_time(day, now)
     if fault := _fault(day, account, contract, kind, bond, quantity):
         raise Refusal("invalid_instruction", f"This cannot be instructed: {fault}.")
     Instruction.objects.update_or_create(
@@ -80,7 +80,7 @@ def instruct(
         actor=actor, action=f"instruct {kind}", subject=contract, account=account.code, quantity=quantity, date=day
     )
     facts = {"Account": account.code, "Contracts": quantity, "Bond": bond and bond.code, "At the close of": day}
-    title, member = f"{InstructionKind(kind).label}: {quantity:,} {contract}", _holder(account)
+    title, member = f"{InstructionKind(kind).label}: {quantity:,} {contract}", holder(account)
     return Summary(title, Duty.OPERATIONS, facts, {"Approve by": cut_off(day)}, "instructions", member, member)
 
 
@@ -106,9 +106,8 @@ def terminate_as_provider(
     *, account: Account, contract: Contract, most: Decimal, reason: str, now: datetime, actor: str
 ) -> Summary:
     """The house decides whether the cause is good. Other providers then have the notice period to bid."""
-    day, days = business_date(now), calendar()
-    for _ in range(int(parameters(day)["termination_days"])):
-        day = days.after(day)
+    today = business_date(now)
+    day = calendar().later(today, int(parameters(today)["termination_days"]))
     units = sum(abs(pair.position) for pair in open_pairs([contract.pk]) if pair.provider_id == account.pk)
     if not units:
         raise Refusal("no_pairs", f"{account} provides no open position in {contract}.")
@@ -118,12 +117,12 @@ def terminate_as_provider(
     audit.record(actor=actor, action="open auction", subject=contract, provider=account.code, date=day)
     facts = {"Provider": account.code, "Highest premium a unit": most, "Reason": reason}
     notes = {"Units": units, "Ends at the close of": day}
-    return Summary(f"End the pairs of {account} in {contract}", Duty.RISK, facts, notes, "rolling", _holder(account))
+    return Summary(f"End the pairs of {account} in {contract}", Duty.RISK, facts, notes, "rolling", holder(account))
 
 
 @proposable
 def bid(*, auction: Auction, account: Account, quantity: int, premium: Decimal, now: datetime, actor: str) -> Summary:
-    _require_in_time(auction.date, now)
+    require_in_time(auction.date, now)
     leaving = Auction.objects.filter(contract=auction.contract, provider=account, date__gte=first_open_date())
     providing = Provider.objects.filter(account=account, account__in=Tenure.objects.current().values("account"))
     if leaving.exists() or not providing.exists():
@@ -132,5 +131,5 @@ def bid(*, auction: Auction, account: Account, quantity: int, premium: Decimal, 
         {"date": auction.date, "quantity": quantity, "premium": premium}, auction=auction, provider=account
     )
     audit.record(actor=actor, action="bid", subject=auction.contract, provider=account.code)
-    facts, member = {"Account": account.code, "Units, at most": quantity, "Premium a unit": premium}, _holder(account)
+    facts, member = {"Account": account.code, "Units, at most": quantity, "Premium a unit": premium}, holder(account)
     return Summary(f"Bid for {auction.contract}", Duty.OPERATIONS, facts, {}, "rolling", member, member)

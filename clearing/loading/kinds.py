@@ -1,8 +1,5 @@
 """Every kind of input file, in the order in which they depend on each other."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-
 from clearing.approvals.models import Duty
 from clearing.collateral.eligibility import load_securities
 from clearing.collateral.operations import load_deposits
@@ -14,10 +11,14 @@ from clearing.core.operations import amend_calendars, load_parameters
 from clearing.core.storing import Tally
 from clearing.corporate_actions.applying import announced
 from clearing.corporate_actions.operations import load_actions
+from clearing.equity.limits import register_within_limits
+from clearing.equity.queries import settlement_days_ahead
 from clearing.formats.columns import Choice, Code, Column, Currency, Day, Number, TimeOfDay
 from clearing.formats.sheets import Sheet
 from clearing.lifecycle.instructions import load_instructions
 from clearing.lifecycle.models import InstructionKind
+from clearing.loading import equity
+from clearing.loading.kind import Kind
 from clearing.market.operations import load_deliverables, load_exchange_rates, load_swap_points, load_ticks
 from clearing.members.accounts import load_accounts
 from clearing.members.bank_accounts import load_bank_accounts
@@ -27,30 +28,21 @@ from clearing.rules.adjustments import ActionKind
 from clearing.rules.admission import Route
 from clearing.rules.calendar import CalendarCode
 from clearing.rules.collateral import Purpose, SecurityKind
+from clearing.rules.equity import TradeKind
 from clearing.rules.families import Family, Fixing, Right, Settlement, Style
 from clearing.rules.margin import IntervalType
 from clearing.rules.membership import AccountType, MemberType, Registration, SegmentCode
 from clearing.rules.terms import Answer
 from clearing.settlement.flows import load_fees
 from clearing.trades.opening import load_positions
-from clearing.trades.operations import register_trades
 from clearing.trades.pairs import load_providers
 from clearing.trades.queries import days_awaiting_close
-
-
-@dataclass(frozen=True)
-class Kind:
-    name: str
-    load: Callable[..., Tally]
-    columns: Sequence[Column]
-    duty: Duty | None = None
-    """Who must approve it when it comes through the portal. The market's own facts need nobody."""
 
 
 def _load_holidays(sheet: Sheet, *, actor: str) -> Tally:
     expiries = Contract.objects.values_list("expiry", flat=True).distinct()
     busy_days = {*days_awaiting_close(), *filter(None, expiries), *announced().values_list("date", flat=True)}
-    return amend_calendars(sheet, actor=actor, busy_days=busy_days)
+    return amend_calendars(sheet, actor=actor, busy_days=busy_days | settlement_days_ahead())
 
 
 _DATE = Day("date")
@@ -286,9 +278,10 @@ _ALL = (
         ),
         Duty.RISK,
     ),
+    *equity.BEFORE_TRADES,
     Kind(
         "trades",
-        register_trades,
+        register_within_limits,
         (
             Code("id"),
             _DATE,
@@ -298,6 +291,8 @@ _ALL = (
             Number("quantity", places=0, digits=9, sign="positive"),
             Number("price", digits=8),
             TimeOfDay("time", optional=True),
+            Choice("kind", TradeKind, optional=True),
+            Day("settlement_date", optional=True),
         ),
     ),
     Kind(
@@ -330,4 +325,4 @@ _ALL = (
     ),
 )
 
-KINDS = {kind.name: kind for kind in _ALL}
+KINDS = {kind.name: kind for kind in (*_ALL, *equity.FROM_THE_DEPOSITORY)}

@@ -13,13 +13,16 @@ from django.utils import timezone
 from clearing.core import audit, sql
 from clearing.core.attachments import attach
 from clearing.core.storing import Tally
+from clearing.equity.answers import load_replies
 from clearing.formats.camt import read_bookings
 from clearing.formats.columns import Conventions
 from clearing.formats.fix import is_fix, read_reports
+from clearing.formats.sese import is_reply, read_replies
 from clearing.formats.sheets import refuse_faults
 from clearing.formats.tables import read_table
 from clearing.loading.fix import load_reports
-from clearing.loading.kinds import KINDS, Kind
+from clearing.loading.kind import Kind
+from clearing.loading.kinds import KINDS
 from clearing.refusals import Refusal
 from clearing.treasury.statements import load_statement
 
@@ -71,7 +74,7 @@ def _kinds_in(name: str) -> set[str]:
 
 
 def is_statement(file: File) -> bool:
-    """The bank's, in XML. Gateways give such files all manner of names."""
+    """The bank's or the depository's, in XML. Gateways give such files all manner of names."""
     return file.name.lower().endswith(".xml") or file.content[:200].lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<?xml")
 
 
@@ -102,6 +105,8 @@ def load_files(
     feeds = [file for file in files if is_trade_feed(file) and file not in statements]
     tables = [(kind_of(file.name, kind), file) for file in files if file not in statements + feeds]
     tables.sort(key=lambda item: list(KINDS).index(item[0].name))
+    answers = [file for file in statements if is_reply(file.content)]
+    statements = [file for file in statements if file not in answers]
     sheets, bookings = [], []
     for its_kind, file in tables:
         announce(f"Reading {file.short_name}")
@@ -112,6 +117,7 @@ def load_files(
         bookings.append(read_bookings(file.name, file.content))
     reports = [read_reports(file.name, file.content) for file in feeds]
 
+    replies = [read_replies(file.name, file.content) for file in answers]
     loaded, now = [], now or timezone.now()
     with transaction.atomic():
         sql.lock_books()
@@ -121,6 +127,10 @@ def load_files(
         for file, messages in zip(feeds, reports, strict=True):
             announce(f"Storing {file.short_name}")
             loaded.append(_record(file, "trades", load_reports(file.name, messages, now=now, actor=actor), [], actor))
+        for file, answered in zip(answers, replies, strict=True):
+            announce(f"Storing {file.short_name}")
+            attach(name=file.name, content=file.content)
+            loaded.append(_record(file, "results", load_replies(answered, now=now), [], actor))
         for file, lines in zip(statements, bookings, strict=True):
             announce(f"Storing {file.short_name}")
             kept = attach(name=file.name, content=file.content)

@@ -9,12 +9,15 @@ from clearing.approvals.models import Duty
 from clearing.approvals.proposable import Summary, proposable
 from clearing.collateral.queries import cash_held
 from clearing.core import audit, sql
-from clearing.core.queries import first_open_date, last_closed_day, require_no_close_running
+from clearing.core.queries import business_date, first_open_date, last_closed_day, require_no_close_running
+from clearing.equity.models import Penalty
+from clearing.equity.queries import instructions_on
 from clearing.formats.sheets import Sheet
 from clearing.lifecycle.models import Bid
 from clearing.members.accounts import load_accounts
 from clearing.members.models import Account, Client, Member, Membership, Tenure
 from clearing.refusals import Problem, Refusal
+from clearing.risk.models import EquityMargin
 from clearing.risk.pledges import value_pledges
 from clearing.rules.membership import AccountType, Registration, SegmentCode
 from clearing.settlement.models import PARTS, PaymentKind
@@ -110,6 +113,13 @@ def _obstacles(accounts: Sequence[Account]) -> Iterator[str]:
     moved = ~Q(**dict.fromkeys(PARTS, 0))
     holders = {
         "has open positions": Position.objects.filter(OPEN, theirs, date__in=[last_closed_day()]),
+        "has trades in securities that have not settled": EquityMargin.objects.filter(
+            theirs, date__in=[last_closed_day()]
+        ),
+        "has an instruction that is open": instructions_on(business_date()).filter(theirs),
+        "has a penalty to pass on": Penalty.objects.filter(
+            instruction__account__in=accounts, date__gte=first_open_date()
+        ).annotate(account=F("instruction__account")),
         "has a delivery that waits": Delivery.objects.filter(theirs, status=DeliveryStatus.POSTPONED, outcome=None),
         "has a bid in an auction": Bid.objects.filter(provider__in=accounts, date__gte=first_open_date()).annotate(
             account=F("provider")

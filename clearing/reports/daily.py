@@ -26,6 +26,8 @@ PAYMENT_PARTS = (
     Field("deferral", "money", "Deferrals", rare=True),
     Field("dividend", "money", "Dividends", rare=True),
     Field("fee", "money", "Fees"),
+    Field("fail_cost", "money", "Costs of fails", rare=True),
+    Field("penalty", "money", "Penalties", rare=True),
     Field("margin_call", "money", "Margin calls"),
     Field("margin_return", "money", "Excess returned", rare=True),
     Field("net", "money"),

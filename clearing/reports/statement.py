@@ -7,13 +7,20 @@ from clearing.core.queries import require_closed
 from clearing.formats.documents import Document, show, show_amount
 from clearing.members.models import Member
 from clearing.refusals import Refusal
-from clearing.reports import daily, lifecycle
+from clearing.reports import daily, equity, lifecycle
 from clearing.reports.books import STATEMENTS, statement_totals
 from clearing.reports.definition import Question, Report, Rows
 from clearing.reports.models import Statement, StatementTotal
 
 SECTIONS = (daily.SETTLEMENT, daily.MARGIN, daily.POSITIONS, daily.TRADES)
-OCCASIONAL = (lifecycle.AMENDMENTS, lifecycle.ENDINGS, lifecycle.DELIVERIES)
+OCCASIONAL = (
+    lifecycle.AMENDMENTS,
+    lifecycle.ENDINGS,
+    lifecycle.DELIVERIES,
+    equity.EQUITY_MARGIN,
+    equity.FAILS,
+    equity.FAIL_COSTS,
+)
 """Sections that a statement has only on a day with rows for them."""
 
 

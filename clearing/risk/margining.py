@@ -37,7 +37,10 @@ HOLDING_COLUMNS = {"account_id": pl.Int64, "portfolio": pl.String, "contract_id"
 def margin_accounts(*, day: date, clearer_id: int) -> None:
     """Store each account's margin, its working, and what is called."""
     classes = scan_classes(day=day, clearer_id=clearer_id)
-    margins, covers = account_margins(classes), cover(day=day, clearer_id=clearer_id)
+    margins, covers = (
+        with_equity(account_margins(classes), day=day, clearer_id=clearer_id),
+        cover(day=day, clearer_id=clearer_id),
+    )
     rows = []
     for key in sorted(margins.keys() | covers.keys()):
         amounts = {"initial_margin": margins.get(key, ZERO), **vars(covers.get(key, Cover()))}
@@ -47,6 +50,14 @@ def margin_accounts(*, day: date, clearer_id: int) -> None:
     # NUMERIC rounds these to the cent on the way in.
     working = classes.with_columns(pl.col(pl.Float64).round(6), date=day)
     copy_in(ClassMargin._meta.db_table, working)
+
+
+def with_equity(margins: Margins, *, day: date, clearer_id: int) -> Margins:
+    """Add the margin on unsettled securities, which the equity stage has worked out."""
+    query = f"""SELECT account_id, currency, round(greatest(sum(margin), 0), 2) FROM risk_equitymargin
+                WHERE date = %(day)s AND account_id {IS_CLEARED} GROUP BY 1, 2"""
+    equity = {(pk, currency): total for pk, currency, total in sql.fetch(query, {"day": day, "clearer": clearer_id})}
+    return {key: margins.get(key, ZERO) + equity.get(key, ZERO) for key in margins | equity}
 
 
 def scan_classes(*, day: date, clearer_id: int) -> pl.DataFrame:

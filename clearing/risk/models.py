@@ -1,10 +1,11 @@
 from django.db import models
 from django.db.models import F, Q
 
-from clearing.contracts.models import Underlying
+from clearing.contracts.models import Contract, Underlying
 from clearing.core import fields, guards
 from clearing.core.models import Dated
 from clearing.members.models import Account
+from clearing.rules.equity import Half, Lot, View
 from clearing.rules.margin import IntervalType, Portfolio
 
 
@@ -114,3 +115,37 @@ class ClassMargin(models.Model):
             *guards.frozen_once_closed(),
             guards.references(account_id="members_account", underlying_id="contracts_underlying"),
         ]
+
+
+class EquityMargin(models.Model):
+    """All that an account has not settled in one security, with the parts due on the next two days, unrounded."""
+
+    pk = models.CompositePrimaryKey("date", "account", "contract", "half")
+    date = models.DateField()
+    account = fields.bulk_key(Account)
+    contract = fields.bulk_key(Contract)
+    half = fields.term(Half)
+    currency = fields.currency()
+    shares = fields.exact()
+    cash = fields.exact()
+    next_shares = fields.exact()
+    next_cash = fields.exact()
+    second_shares = fields.exact()
+    second_cash = fields.exact()
+    close = fields.number(null=True)
+    move = fields.number()
+    """The interval as a price, after any widening."""
+    widening = fields.number()
+    view = fields.term(View)
+    margin = fields.exact()
+
+    class Meta:
+        triggers = guards.frozen_once_closed()
+
+    @property
+    def lots(self) -> tuple[Lot, Lot, Lot]:
+        return (
+            Lot(self.shares, self.cash),
+            Lot(self.next_shares, self.next_cash),
+            Lot(self.second_shares, self.second_cash),
+        )

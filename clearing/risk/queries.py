@@ -3,21 +3,24 @@ from datetime import date
 from decimal import Decimal
 
 from django.db.models import Sum
+from django.db.models.functions import Round
 
 from clearing.members.models import Account
-from clearing.risk.models import AccountMargin, ClassMargin
+from clearing.risk.models import AccountMargin, ClassMargin, EquityMargin
 from clearing.rules.money import ZERO
 
 
 @dataclass(frozen=True)
 class MarginWorking:
-    """From an account's classes to its margin in one currency. The five parts add up to it exactly."""
+    """From an account's classes to its margin in one currency. The parts add up to it exactly."""
 
     margin: AccountMargin
     cost: Decimal
     spread_charge: Decimal
     offset_credit: Decimal
     """Negative, as it lowers the margin."""
+    unsettled: Decimal | None
+    """The sum over securities, if the account has any unsettled."""
     floor: Decimal
     """What brings a negative portfolio up to zero."""
     rounding: Decimal
@@ -35,6 +38,9 @@ def margin_working(*, day: date, account: Account) -> list[MarginWorking]:
         parts = [amounts for currency, _, *amounts in portfolios if currency == margin.currency]
         cost, charge, credit = (sum((amounts[i] for amounts in parts), ZERO) for i in range(3))
         floor = sum((max(-sum(amounts), ZERO) for amounts in parts), ZERO)
-        rounding = margin.initial_margin - cost - charge - credit - floor
-        result.append(MarginWorking(margin, cost, charge, credit, floor, rounding))
+        securities = EquityMargin.objects.filter(date=day, account=account, currency=margin.currency)
+        unsettled = securities.aggregate(total=Sum(Round("margin", 2)))["total"]
+        floor += max(-(unsettled or ZERO), ZERO)
+        rounding = margin.initial_margin - cost - charge - credit - floor - (unsettled or ZERO)
+        result.append(MarginWorking(margin, cost, charge, credit, unsettled, floor, rounding))
     return result

@@ -66,6 +66,15 @@ class Calendar:
     def before(self, day: date) -> date:
         return self._first_open(day - DAY, -DAY)
 
+    def later(self, day: date, business_days: int) -> date:
+        for _ in range(business_days):
+            day = self.after(day)
+        return day
+
+    def count(self, since: date, until: date) -> int:
+        """The business days after `since`, up to and with `until`."""
+        return sum(not self.shut_for(since + (n + 1) * DAY) for n in range((until - since).days))
+
     def _first_open(self, day: date, step: timedelta) -> date:
         while self.shut_for(day):
             day += step

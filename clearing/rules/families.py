@@ -166,8 +166,10 @@ FUTURES = families_of(Shape.FUTURE, Shape.ROLLING)
 """Those that settle the change in their price every day."""
 OPTIONS = families_of(Shape.OPTION)
 PAIRED = families_with("paired")
-CLEARED = FUTURES + OPTIONS
-"""Other families can be listed and priced, but a trade in one is refused: the close cannot settle it."""
+DERIVATIVES = FUTURES + OPTIONS
+SECURITIES = families_of(Shape.SECURITY)
+STOCKS = [str(Family.SHARE), str(Family.ETF)]
+"""The securities that are their own underlying, with its price, dividends and actions."""
 
 
 def terms_fault(*, family: str, settlement: str, style: str | None, given: set[str]) -> tuple[str, str] | None:

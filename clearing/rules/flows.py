@@ -10,7 +10,9 @@ class FlowKind(Term):
     DEFERRAL = "deferral"
     DIVIDEND = "dividend"
     FEE = "fee"
+    FAIL_COST = "fail_cost"
+    PENALTY = "penalty"
 
 
-BETWEEN_MEMBERS = tuple(kind for kind in FlowKind if kind != FlowKind.FEE)
+BETWEEN_MEMBERS = tuple(kind for kind in FlowKind if kind not in (FlowKind.FEE, FlowKind.FAIL_COST, FlowKind.PENALTY))
 """What one side pays, the other receives: the house keeps only the rounding."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
 Settings = Mapping[str, Decimal]
@@ -15,6 +16,11 @@ class Setting:
     most: int = 10**12
     whole: bool = False
     per_segment: bool = False
+    becomes: tuple[date, int] | None = None
+    """A change of the default that is already decided."""
+
+    def default_on(self, day: date) -> Decimal:
+        return Decimal(self.becomes[1] if self.becomes and day >= self.becomes[0] else self.default)
 
     def fault(self, value: Decimal) -> str | None:
         if not self.least <= value <= self.most:
@@ -72,6 +78,24 @@ TOPICS = {
         "termination_days": Setting("Business days of notice before a provider leaves", 5, most=250, whole=True),
         "rolling_dividend_long": _percent("Share of a dividend that a long requesting party receives", 81),
         "rolling_dividend_short": _percent("Share of it that a short one pays", 100),
+    },
+    "Equity settlement": {
+        "settlement_days": Setting(
+            "Business days from a trade to its settlement",
+            2,
+            least=1,
+            most=10,
+            whole=True,
+            becomes=(date(2027, 10, 11), 1),
+        ),
+        "recycling_days": Setting("Business days for which a fail is tried again", 5, most=60, whole=True),
+        "recycling_days_etf": Setting("The same, for an ETF", 8, most=60, whole=True),
+        "cash_settlement_price": Setting(
+            "Least cash settlement price, in percent of the close", 120, least=100, most=1000
+        ),
+        "fail_cost": Setting("Cost of a failed instruction, a day", 50),
+        "buy_in_cost": Setting("Fixed cost of a buy-in, sell-out or cash settlement", 1000),
+        "buy_in_percent": _percent("Its cost on the value", "0.1"),
     },
     "Capital": {
         "equity_general": _euros("Minimum equity of a general clearing member", 25_000_000),

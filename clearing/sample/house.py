@@ -16,7 +16,7 @@ from clearing.refusals import Refusal
 from clearing.rules.calendar import DAY
 from clearing.rules.collateral import CASH, EURO
 from clearing.rules.money import to_cents
-from clearing.sample import bank
+from clearing.sample import bank, equities
 from clearing.sample.affairs import start_affairs
 from clearing.sample.book import Rows
 from clearing.sample.market import SampleMarket
@@ -45,6 +45,7 @@ def build_sample_house(*, now: datetime, days: int = DAYS, announce: Callable[[s
         if day >= first_open_date():
             # The last day but one, so that the deadline has passed at whatever hour the demo starts.
             answers = [_banks_answer(day, EURO, with_trouble=left == 1), _banks_answer(day, "USD")]
+            answers += _depositorys_answer(day)
             load_files([*_files(market.day_files(day)), *answers], actor=ACTOR, now=now)
         close_day(day, actor=ACTOR)
         day = trading_days.after(day)
@@ -62,17 +63,24 @@ def _banks_answer(day: date, currency: str, *, with_trouble: bool = False) -> Fi
     return bank.notification(day, transfers + stray, currency=currency)
 
 
+def _depositorys_answer(day: date) -> list[File]:
+    messages, penalties = equities.depository_answers(day)
+    return messages + (_files({"simulated-penalties": penalties}) if penalties else [])
+
+
 def write_next_day(folder: Path) -> Path | None:
-    """Write the files of the next day to close, while the sample's contracts last. The bank's go in a second folder."""
+    """Write the next day's files, while the sample's contracts last. Others' answers go in a second folder."""
     market = _market()
     day = calendar().after(last_closed_day() or market.first_day)
     if day > market.last_day:
         return None
     for place, files in (
         (folder, _files(market.day_files(day))),
-        (Path(f"{folder}-bank"), [_banks_answer(day, c) for c in CASH]),
+        (Path(f"{folder}-answers"), [_banks_answer(day, c) for c in CASH] + _depositorys_answer(day)),
     ):
         place.mkdir(exist_ok=True)
+        for stale in place.iterdir():
+            stale.unlink()
         for file in files:
             (place / file.name).write_bytes(file.content)
     return folder

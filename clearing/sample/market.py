@@ -9,7 +9,7 @@ import numpy as np
 
 from clearing.kernels import pricing
 from clearing.rules.calendar import DAY, Calendar
-from clearing.sample import book
+from clearing.sample import book, equities
 from clearing.sample.book import Asset, Rows
 from clearing.sample.other_markets import SPLIT_SHARE, OtherMarkets
 
@@ -84,7 +84,7 @@ class SampleMarket:
             "securities": book.securities(self.first_day),
             "collateral": book.collateral(self.first_day),
         }
-        return _joined(files, self.others.standing_files())
+        return _joined(files, self.others.standing_files(), equities.standing_files())
 
     def day_files(self, day: date) -> dict[str, Rows]:
         closes = self._closes(day)
@@ -103,7 +103,8 @@ class SampleMarket:
             {"date": day, "code": code, "price": f"{at + drift * years:.2f}"} for code, _, years, at in book.BONDS
         ]
         files = {"prices": prices, "trades": self._trades(day, {s: price for s, (price, _) in quotes.items()})}
-        return _joined(files, self.others.day_files(day, {asset.code: close for asset, close in closes.items()}))
+        by_code = {asset.code: close for asset, close in closes.items()}
+        return _joined(files, self.others.day_files(day, by_code), equities.day_files(self.first_day, day, by_code))
 
     def _closes(self, day: date) -> dict[Asset, float]:
         dice, closes = random.Random(7), {asset: asset.start for asset in book.ASSETS}
@@ -158,8 +159,8 @@ class SampleMarket:
         return rows
 
 
-def _joined(first: dict[str, Rows], second: dict[str, Rows]) -> dict[str, Rows]:
-    return {kind: first.get(kind, []) + second.get(kind, []) for kind in first | second}
+def _joined(*parts: dict[str, Rows]) -> dict[str, Rows]:
+    return {kind: [row for part in parts for row in part.get(kind, [])] for each in parts for kind in each}
 
 
 def _quarterly_expiries(earliest: date) -> list[date]:

@@ -15,17 +15,11 @@ _PROVIDERS = ("S02-LP", "S03-LP")
 _NEAR_STRIKES = (12, 12.5, 13)
 
 
-def _later(day: date, business_days: int) -> date:
-    for _ in range(business_days):
-        day = Calendar().after(day)
-    return day
-
-
 class OtherMarkets:
     def __init__(self, first_day: date, far_expiry: date) -> None:
         self.first_day, self.far = first_day, far_expiry
-        self.split_day = _later(first_day, 6)
-        self.near = {"W1": _later(first_day, 11), "W2": _later(first_day, 17)}
+        self.split_day = Calendar().later(first_day, 6)
+        self.near = {"W1": Calendar().later(first_day, 11), "W2": Calendar().later(first_day, 17)}
         """One expiry that the demo has behind it, and one that is about to come."""
 
     def standing_files(self) -> dict[str, Rows]:

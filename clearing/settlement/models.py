@@ -48,7 +48,7 @@ class CashFlow(models.Model):
 
 
 class FlowLine(models.Model):
-    """One step of an exercise, deferral or dividend flow, unrounded, with the words that explain it."""
+    """One step of a flow that no position's trades explain, unrounded, with the words that explain it."""
 
     date = models.DateField()
     account = fields.bulk_key(Account)
@@ -78,6 +78,8 @@ class Amounts(models.Model):
     deferral = fields.money()
     dividend = fields.money()
     fee = fields.money()
+    fail_cost = fields.money()
+    penalty = fields.money()
     margin_call = fields.money()
     margin_return = fields.money()
     net = fields.money()

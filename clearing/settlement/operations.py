@@ -20,6 +20,11 @@ from clearing.settlement.flows import rounding_left
 from clearing.settlement.models import PARTS, AccountSettlement, Confirmation, Payment, PaymentKind, payment_reference
 from clearing.settlement.queries import accounts_of
 
+_HOUSE_BOOKS: dict[str, Book] = {
+    FlowKind.FEE: Book.FEES,
+    FlowKind.FAIL_COST: Book.FEES,
+    FlowKind.PENALTY: Book.DEPOSITORY,
+}
 _GATHER = f"""
     WITH tenure AS ({CLEARED_ACCOUNTS}), parts AS (
         SELECT account_id, member_id, currency, kind, amount
@@ -117,5 +122,5 @@ def _lines(accounts: list[AccountSettlement], part: str) -> list[Line]:
     house: dict[str, Decimal] = defaultdict(Decimal)
     for line in lines:
         house[line.currency] -= line.amount
-    book = Book.FEES if part == FlowKind.FEE else Book.NOVATION
+    book = _HOUSE_BOOKS.get(part, Book.NOVATION)
     return lines + [Line(book, currency, amount) for currency, amount in house.items()]

@@ -15,7 +15,8 @@ from clearing.formats.documents import show
 from clearing.formats.sheets import Sheet
 from clearing.members.models import Account, Tenure
 from clearing.refusals import Refusal
-from clearing.rules.families import PAIRED
+from clearing.rules.equity import TradeKind, settlement_date
+from clearing.rules.families import PAIRED, SECURITIES
 from clearing.rules.membership import Registration
 from clearing.trades.models import Amendment, AmendmentKind, Provider, Side, Trade
 from clearing.trades.operations import register_trades
@@ -182,8 +183,11 @@ def correct_trade(*, trade: Trade, quantity: int, price: Decimal, reason: str, n
     if (quantity, price) == (trade.quantity, trade.price):
         raise Refusal("no_change", "That is the trade as it stands.")
     day, new_id = _cancel(trade, reason, now, actor), f"{trade.id[:62]}/C"
+    if trade.contract.family in SECURITIES and day != trade.date:
+        raise Refusal("too_late", "A trade in a security can be corrected only before its day closes.")
+    terms = {"time": trade.time if trade.kind else None, "kind": trade.kind, "settlement_date": trade.settlement_date}
     parties = {"contract": trade.contract.code, "buyer": trade.buyer.code, "seller": trade.seller.code}
-    sheet = Sheet.of(id=new_id, date=day, **parties, quantity=quantity, price=price, time=None)
+    sheet = Sheet.of(id=new_id, date=day, **parties, quantity=quantity, price=price, **terms)
     if not register_trades(sheet, actor=actor).added:
         raise Refusal("id_taken", f"There is already a trade {new_id}.")
     facts = {"Trade": _describe(trade, "", trade.quantity), "Becomes": f"{new_id}: {quantity:,} at {show(price)}"}
@@ -235,11 +239,13 @@ def _next_day(contract: Contract, now: datetime, earliest: date | None = None) -
 
 
 def _amendable(trade: Trade, now: datetime) -> date:
-    day, latest, days = _next_day(trade.contract, now, trade.date), trade.date, calendar()
+    day, days = _next_day(trade.contract, now, trade.date), calendar()
+    if trade.contract.family in SECURITIES:
+        settles = trade.settlement_date or settlement_date(trade.date, parameters(trade.date), days)
+        if day >= settles or (trade.kind == TradeKind.SPECIAL and day > trade.date):
+            raise Refusal("too_late", f"Trade {trade.id} is instructed or, as a special trade, past its own day.")
     allowed = int(parameters(day)["amendment_days"])
-    for _ in range(allowed):
-        latest = days.after(latest)
-    if day > latest:
+    if day > days.later(trade.date, allowed):
         raise Refusal("too_late", f"A trade can be amended for {allowed} business days. Transfer the position instead.")
     history = trade.contract.terms.all()
     adjusted = Ratio.objects.filter(underlying__in=history.values("underlying"), date__gt=trade.date)

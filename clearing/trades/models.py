@@ -4,6 +4,7 @@ from django.db.models import F, Q
 from clearing.contracts.models import Contract, Mark, Underlying
 from clearing.core import fields, guards
 from clearing.members.models import Account
+from clearing.rules.equity import TradeKind
 from clearing.rules.terms import Term
 
 
@@ -18,6 +19,10 @@ class Trade(models.Model):
     seller = fields.bulk_key(Account)
     quantity = models.BigIntegerField()
     price = fields.number()
+    kind = fields.term(TradeKind, null=True)
+    """Of a trade in a security. None is a market trade."""
+    settlement_date = models.DateField(null=True)
+    """Where the parties have agreed one."""
 
     class Meta:
         indexes = [
@@ -134,9 +139,9 @@ class Position(models.Model):
     """Long less short at the previous close."""
     bought = models.BigIntegerField()
     sold = models.BigIntegerField()
-    bought_value = models.DecimalField(max_digits=36, decimal_places=10)
+    bought_value = fields.exact()
     """Quantity × price over the day's purchases, before the multiplier."""
-    sold_value = models.DecimalField(max_digits=36, decimal_places=10)
+    sold_value = fields.exact()
     ended = models.BigIntegerField(db_default=0)
     """Long less short that left at the close, as `Ending` lists."""
     long = models.BigIntegerField()

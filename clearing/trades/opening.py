@@ -9,7 +9,7 @@ from clearing.core.queries import calendar, first_open_date, last_closed_day
 from clearing.core.storing import Directory, Tally, closed_reason
 from clearing.formats.sheets import Row, Sheet
 from clearing.members.models import Account, Tenure
-from clearing.rules.families import CLEARED, FUTURES, PAIRED
+from clearing.rules.families import DERIVATIVES, FUTURES, PAIRED
 from clearing.rules.membership import Registration
 from clearing.trades.models import Amendment, AmendmentKind, Provider
 
@@ -86,7 +86,7 @@ class _Opening:
     def _fault(
         self, row: Row, account: Account, contract: Contract, provider: Account | None
     ) -> tuple[str, str] | None:
-        if contract.family not in CLEARED or contract.segment_id != account.segment_id:
+        if contract.family not in DERIVATIVES or contract.segment_id != account.segment_id:
             return "contract", f"{account} cannot hold {contract}"
         if account.sweeps_to_id or account.pk not in self.open:
             return "account", f"{account} is closed, or a daily account"

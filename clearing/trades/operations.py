@@ -9,8 +9,9 @@ from clearing.core.queries import calendar, first_open_date
 from clearing.core.storing import Tally
 from clearing.formats.sheets import Sheet
 from clearing.members.models import Account
+from clearing.rules.equity import LATE_UNTIL, TradeKind
 from clearing.rules.expiries import last_trading_day
-from clearing.rules.families import CLEARED, FAMILIES, OPTIONS, PAIRED, Family
+from clearing.rules.families import FAMILIES, OPTIONS, PAIRED, SECURITIES, Family
 from clearing.rules.final_prices import minute_starts
 from clearing.rules.membership import Registration
 from clearing.trades.models import Provider, Trade
@@ -24,6 +25,8 @@ _COLUMNS = {
     "seller_id": pl.Int64,
     "quantity": pl.Int64,
     "price": NUMBER,
+    "kind": pl.String,
+    "settlement_date": pl.Date,
 }
 _CONTRACTS = """
     SELECT code, c.id, segment_id, min(t.date), family, expiry, min(early.date)
@@ -41,6 +44,10 @@ _MAY_BE_FREE = [*OPTIONS, str(Family.DIVIDEND_FUTURE)]
 def register_trades(sheet: Sheet, *, actor: str) -> Tally:
     """Store the sheet's new trades, or none of them."""
     given = len(sheet.frame)
+    kind = pl.col("kind").cast(pl.String)
+    sheet.frame = sheet.frame.with_columns(
+        pl.when(kind != TradeKind.MARKET.value).then(kind), pl.col("settlement_date").cast(pl.Date)
+    )
     sheet.drop_repeats("id")
     _resolve_codes(sheet)
     _drop_registered(sheet)
@@ -48,6 +55,7 @@ def register_trades(sheet: Sheet, *, actor: str) -> Tally:
     _refuse_misfits(sheet)
     _refuse_late(sheet)
     _refuse_unpaired(sheet)
+    _refuse_equity_terms(sheet)
     sheet.check()
     copy_in(Trade._meta.db_table, sheet.frame.select(list(_COLUMNS)))
     if len(sheet.frame) > _BULK_ROWS:
@@ -90,13 +98,9 @@ def _drop_registered(sheet: Sheet) -> None:
 
 def _refuse_misfits(sheet: Sheet) -> None:
     family = pl.col("contract_family").cast(pl.String)
+    sheet.fault_where(pl.col("id").str.starts_with("DELIVERY-"), "id", pl.lit("is kept for the house's own deliveries"))
     sheet.fault_where(
-        ~family.is_in(CLEARED),
-        "contract",
-        pl.format("{} is of the {} family, which this house does not clear", "contract", family),
-    )
-    sheet.fault_where(
-        (pl.col("price") == 0) & ~family.is_in(_MAY_BE_FREE), "price", pl.lit("a future's price must be above zero")
+        (pl.col("price") == 0) & ~family.is_in(_MAY_BE_FREE), "price", pl.lit("the price must be above zero")
     )
     is_open = pl.col("date") >= first_open_date()
     for column in ("contract", "buyer", "seller"):
@@ -142,3 +146,18 @@ def _refuse_unpaired(sheet: Sheet) -> None:
     for side in ("buyer", "seller"):
         reason = "a stock rolling future is held in a net account"
         sheet.fault_where(paired & pl.col(f"{side}_id").is_in(gross), side, pl.lit(reason))
+
+
+def _refuse_equity_terms(sheet: Sheet) -> None:
+    security, agreed = pl.col("contract_family").cast(pl.String).is_in(SECURITIES), pl.col("settlement_date")
+    for column in ("kind", "settlement_date"):
+        sheet.fault_where(
+            ~security & pl.col(column).is_not_null(), column, pl.lit("only a trade in a security has one")
+        )
+    sheet.fault_where(agreed <= pl.col("date"), "settlement_date", pl.lit("must be after the trade's date"))
+    days = calendar()
+    shut = [day for day in sheet.frame["settlement_date"].drop_nulls().unique() if days.shut_for(day)]
+    sheet.fault_where(agreed.is_in(shut), "settlement_date", pl.lit("is not a business day"))
+    in_time = (pl.col("time").cast(pl.Time) <= LATE_UNTIL).fill_null(value=False)
+    reason = pl.lit(f"a special trade needs the time of its report, by {LATE_UNTIL:%H:%M}")
+    sheet.fault_where((pl.col("kind") == TradeKind.SPECIAL.value) & ~in_time, "time", reason)

@@ -16,6 +16,7 @@ def _rolled(days: str, accounts: str) -> str:
 
     A daily account's trades are booked, at their own prices, to the account that it sweeps to. A net account cancels
     purchases against sales. A gross one keeps both, unless a cancellation takes more from one side than it has.
+    Trades in securities leave no position: they settle.
     """
     return f"""
         WITH sides AS (
@@ -35,7 +36,8 @@ def _rolled(days: str, accounts: str) -> str:
                    sum(bought)::bigint AS bought, sum(sold)::bigint AS sold,
                    sum(bought_value) AS bought_value, sum(sold_value) AS sold_value,
                    sum(long + bought)::bigint AS long, sum(short + sold)::bigint AS short
-            FROM sides JOIN members_account account ON account.id = account_id GROUP BY 1, 2
+            FROM sides JOIN members_account account ON account.id = account_id
+            WHERE segment_id <> 'equity' GROUP BY 1, 2
         )
         SELECT account_id, contract_id, carried, bought, sold, bought_value, sold_value,
                long - netted AS long, short - netted AS short

@@ -8,13 +8,14 @@ from clearing.core import sql
 from clearing.core.queries import closed_days, first_open_date
 from clearing.members.models import Account
 from clearing.members.scope import Scope
+from clearing.rules.families import SECURITIES
 from clearing.trades.models import Amendment, Leg, Position, Trade
 
 OPEN = Q(long__gt=0) | Q(short__gt=0)
 
 
 def contracts_to_value(*, day: date, previous: date | None) -> QuerySet[Contract]:
-    """Those held at the previous close or traded on `day`."""
+    """The derivatives held at the previous close or traded on `day`."""
     ids = sql.fetch(
         """SELECT contract_id FROM trades_position WHERE date = %(previous)s AND long + short > 0
            UNION SELECT contract_id FROM trades_trade WHERE date = %(day)s
@@ -22,7 +23,7 @@ def contracts_to_value(*, day: date, previous: date | None) -> QuerySet[Contract
            UNION SELECT contract_id FROM trades_pair WHERE date = %(previous)s AND position <> 0""",
         {"day": day, "previous": previous},
     )
-    return Contract.objects.filter(pk__in=[pk for (pk,) in ids])
+    return Contract.objects.filter(pk__in=[pk for (pk,) in ids]).exclude(family__in=SECURITIES)
 
 
 def days_awaiting_close() -> list[date]:
@@ -51,8 +52,17 @@ def unmatched_contracts(day: date) -> list[str]:
 
 def unbooked_quantity(day: date) -> int:
     """How many of the day's traded contracts no position accounts for."""
-    traded = Trade.objects.filter(date=day).aggregate(total=Sum("quantity", default=0))["total"]
-    traded += Amendment.objects.filter(date=day).aggregate(total=Sum("bought", default=0))["total"]
+    securities = list(Contract.objects.filter(family__in=SECURITIES).values_list("pk", flat=True))
+    traded = (
+        Trade.objects.filter(date=day)
+        .exclude(contract__in=securities)
+        .aggregate(total=Sum("quantity", default=0))["total"]
+    )
+    traded += (
+        Amendment.objects.filter(date=day)
+        .exclude(contract__in=securities)
+        .aggregate(total=Sum("bought", default=0))["total"]
+    )
     return traded - Position.objects.filter(date=day).aggregate(total=Sum("bought", default=0))["total"]
 
 

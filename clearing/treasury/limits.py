@@ -5,6 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from clearing.core.queries import require_no_close_running
+from clearing.equity.margin import equity_margin_with_open_trades
 from clearing.formats.documents import show, show_money
 from clearing.members.models import Member, Tenure
 from clearing.members.queries import fund_segments
@@ -84,7 +85,8 @@ def check_withdrawal(movement: Movement, day: date, now: datetime) -> Decimal:
             raise Refusal("no_value", f"{security} has no price, so the house cannot tell what would be left.")
         lost = before.value - after.value
     if movement.account:
-        balance.required = max(balance.required, margin_with_open_trades(movement.account).get(currency, ZERO))
+        margins = (margin(movement.account) for margin in (margin_with_open_trades, equity_margin_with_open_trades))
+        balance.required = max(balance.required, sum((each.get(currency, ZERO) for each in margins), ZERO))
     if lost > max(balance.excess, ZERO):
         raise _shortfall(balance, lost)
     if movement.asset == EURO and movement.purpose != Purpose.DEFAULT_FUND and lost > holdings.mix.spare_cash:

@@ -7,6 +7,8 @@ from clearing.closing.models import Run
 from clearing.closing.queries import next_day_to_close
 from clearing.core import outbox
 from clearing.core.queries import business_date, last_closed_day
+from clearing.equity.models import Standing, Status
+from clearing.equity.queries import waiting_answers
 from clearing.members.models import Application, ApplicationStatus
 from clearing.reports.books import statement_totals
 from clearing.settlement.queries import PaymentStatus, unsettled_payments
@@ -30,6 +32,8 @@ def overview(request: Request) -> HttpResponse:
         "unsettled": len(statuses),
         "overdue": statuses.count(PaymentStatus.OVERDUE),
         "unmatched": waiting_entries().count(),
+        "to_buy": Standing.objects.filter(date__in=[last], status=Status.WITHDRAWN).count(),
+        "answers": waiting_answers().count(),
         "stuck": outbox.undelivered().exclude(error="").count(),
         "applications": Application.objects.filter(status=ApplicationStatus.OPEN).count(),
         "short": len({row.member for row in rows if not row.sufficient}),

@@ -38,7 +38,8 @@ class SeveralFilesField(forms.FileField):
 
 class UploadForm(forms.Form):
     tables = SeveralFilesField(
-        label="Files", help_text="CSV, TSV or XLSX; trades as FIX 4.4; or the bank's camt.053 and camt.054 in XML."
+        label="Files",
+        help_text="CSV, TSV or XLSX; trades as FIX 4.4; or the bank's and the depository's answers in XML.",
     )
     kind = forms.ChoiceField(required=False, choices=[("", "From each file's name"), *((k, k) for k in KINDS)])
     decimal = forms.ChoiceField(

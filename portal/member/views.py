@@ -4,6 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from clearing.core.queries import business_date
+from clearing.equity.models import Standing
 from clearing.members.models import ApplicationStatus, Member
 from clearing.refusals import Refusal
 from clearing.reports import daily
@@ -47,6 +48,9 @@ def overview(request: Request) -> HttpResponse:
             if p.status == PaymentStatus.DUE and (p.kind, p.date) != (PaymentKind.DAILY, question.day)
         ],
         "charts": margin_charts(totals.filter(member=member), question.day),
+        "failing": Standing.objects.filter(
+            date=question.day, at_fault=True, instruction__account__in=question.scope.accounts(question.day)
+        ).count(),
         "margin": preview(daily.MARGIN, question, sort="-initial_margin"),
         "cleared": cleared.order_by("member__code", "currency"),
     }

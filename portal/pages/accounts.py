@@ -1,20 +1,25 @@
 """One account's day, and the working behind one position."""
 
 from django.http import Http404, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 
+from clearing.contracts.models import Contract
 from clearing.core.queries import is_closed, last_closed_day
-from clearing.reports import daily
+from clearing.reports import daily, equity
 from clearing.risk.queries import margin_working
+from clearing.rules.families import SECURITIES
+from clearing.rules.membership import SegmentCode
 from clearing.settlement.working import cash_working
 from clearing.trades.models import Ending
 from clearing.trades.queries import find_position
 from portal.access.roles import Role
 from portal.access.rules import Request, allow
 from portal.pages.asking import ask, neighbours
+from portal.pages.links import link
 from portal.pages.tables import preview
 
 _SECTIONS = ((daily.MARGIN_CLASSES, "-margin"), (daily.CASH_FLOWS, ""), (daily.POSITIONS, ""), (daily.TRADES, ""))
+_EQUITY_SECTIONS = ((equity.EQUITY_MARGIN, "-margin"), (equity.FAILS, ""), (daily.CASH_FLOWS, ""), (daily.TRADES, ""))
 
 
 @allow(*Role)
@@ -30,7 +35,8 @@ def account(request: Request, account: str) -> HttpResponse:
     context = {"tenure": tenure, "account": tenure.account, "day": question.day, "neighbours": neighbours(question.day)}
     if held and is_closed(question.day):
         context["margins"] = margin_working(day=question.day, account=tenure.account)
-        context["listings"] = [preview(report, question, sort=sort, account=account) for report, sort in _SECTIONS]
+        sections = _EQUITY_SECTIONS if tenure.account.segment_id == SegmentCode.EQUITY else _SECTIONS
+        context["listings"] = [preview(report, question, sort=sort, account=account) for report, sort in sections]
     return render(request, "pages/account.html", context)
 
 
@@ -38,6 +44,8 @@ def account(request: Request, account: str) -> HttpResponse:
 def position(request: Request, account: str, contract: str) -> HttpResponse:
     question = ask(request)
     found = find_position(question.scope, day=question.day, account_code=account, contract_code=contract)
+    if found is None and Contract.objects.filter(code=contract, family__in=SECURITIES).exists():
+        return redirect(link("security", account, contract, date=question.day))
     if found is None:
         raise Http404
     # A daily account's trades were booked here at the close.

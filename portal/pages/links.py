@@ -31,6 +31,8 @@ def cell_link(report: Report, name: str, record: Record) -> str | None:
         return link("statement", row["member"], date=day) if name == "date" else None
     if route := _OWN_PAGES.get((report.name, name)):
         return link(route, row[name])
+    if name == "instruction":
+        return link("instruction", row[name])
     if (report.name, name) == ("trades", "id") and row["origin"] != Origin.DELIVERY:
         return link("trade", row["id"])
     if report.name == "members":
@@ -39,6 +41,7 @@ def cell_link(report: Report, name: str, record: Record) -> str | None:
         return None
     # Trades and deposits can be of a day that has no figures yet.
     settled = report.name not in ("trades", "deposits", "movements", "ledger", "amendments", "exercises")
+    settled &= day is not None
     if name == "account":
         return link("account", account, date=day if settled else None)
     if name == "contract" and settled:
@@ -47,5 +50,5 @@ def cell_link(report: Report, name: str, record: Record) -> str | None:
     if kind in list(FlowKind) and row[name]:
         return link("report", "contract-flows", date=day, account=account, kind=kind, currency=row["currency"])
     if name == "initial_margin" and row[name]:
-        return link("report", "margin-classes", date=day, account=account)
+        return link("account", account, date=day)
     return None

@@ -8,6 +8,7 @@ from typing import Any
 from django import template
 
 from clearing.core.models import ALWAYS, Attachment
+from clearing.equity.models import Status
 from clearing.formats.documents import show, show_amount
 from clearing.rules.calendar import MADRID
 from clearing.rules.membership import SegmentCode
@@ -79,3 +80,13 @@ def becomes(before: Decimal | int | None, after: Decimal | int | None) -> str:
 def exact(amount: Decimal) -> str:
     """A step before its rounding. One that does not end is cut short, and says so."""
     return show_amount(amount) if amount == round(amount, 8) else f"{show_amount(round(amount, 6))}…"
+
+
+@register.filter
+def negated(amount: Decimal) -> Decimal:
+    return -amount
+
+
+@register.filter
+def settlement_status(status: str) -> str:
+    return Status(status).label

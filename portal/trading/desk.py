@@ -14,7 +14,8 @@ from clearing.core.queries import business_date, first_open_date, last_closed_da
 from clearing.lifecycle.instructions import cut_off
 from clearing.lifecycle.models import Auction, Instruction
 from clearing.members.scope import Scope
-from clearing.rules.families import OPTIONS
+from clearing.rules.equity import MAY_HOLD
+from clearing.rules.families import OPTIONS, SECURITIES
 from clearing.trades.models import Leg, Position, Provider
 from clearing.trades.pairs import open_pairs
 from clearing.trades.queries import trades_of
@@ -47,7 +48,11 @@ def index(request: Request) -> HttpResponse:
     context = {
         "day": day,
         "cut_off": cut_off(day),
-        "tickets": {name: ticket for name, ticket in TICKETS.items() if name not in ("bid", "termination")},
+        "tickets": {
+            name: ticket
+            for name, ticket in TICKETS.items()
+            if ticket.page == "desk" and name not in ("bid", "termination")
+        },
         "page": page_of(request, unallocated.order_by("trade_id", "side", "account__code")),
         "expiring": expiring.select_related("account", "contract")
         .order_by("contract__expiry", "account__code", "contract__code")
@@ -94,7 +99,7 @@ def ticket(request: Request, name: str) -> HttpResponse:
     button = chosen.title if chosen.at_once else ""
     options: dict[str, Any] = {"scope": me.scope, "initial": request.GET.dict()}
     return form_page(
-        request, chosen.form, act, title=chosen.title, lead=chosen.about, button=button, back="desk", **options
+        request, chosen.form, act, title=chosen.title, lead=chosen.about, button=button, back=chosen.page, **options
     )
 
 
@@ -104,10 +109,13 @@ def trade(request: Request, trade: str) -> HttpResponse:
     found = get_object_or_404(trades_of(scope).select_related("contract"), pk=trade)
     legs = Leg.objects.filter(trade_id=trade, account__in=scope.tenures().values("account"))
     holdings = (
-        legs.values("side", "account__code", "account__sweeps_to").annotate(left=Sum("quantity")).filter(left__gt=0)
+        legs.values("side", "account__code", "account__sweeps_to", "account__type")
+        .annotate(left=Sum("quantity"))
+        .filter(left__gt=0)
     )
     context = {
         "trade": found,
+        "may_hold": MAY_HOLD if found.contract.family in SECURITIES else (),
         "legs": legs.select_related("account").order_by("entry", "side"),
         "holdings": holdings.order_by("side", "account__code"),
         "waiting": waiting(scope).filter(subject=f"trade {trade}"),

@@ -12,6 +12,8 @@ from clearing.approvals.operations import propose
 from clearing.approvals.proposable import Operation, Summary
 from clearing.contracts.models import Contract, Security
 from clearing.core.queries import first_open_date
+from clearing.equity import announcements, holds
+from clearing.equity.models import SettlementInstruction
 from clearing.lifecycle import instructions
 from clearing.lifecycle.models import Auction, InstructionKind
 from clearing.members.models import Account
@@ -46,9 +48,11 @@ def _quantity(least: int = 1, **options: Any) -> forms.IntegerField:
 class TicketForm(Form):
     def __init__(self, *args: Any, scope: Scope, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        accounts = scope.tenures().current().values("account")
         own = {
-            Account: Account.objects.filter(pk__in=scope.tenures().current().values("account")),
+            Account: Account.objects.filter(pk__in=accounts),
             Trade: trades_of(scope),
+            SettlementInstruction: SettlementInstruction.objects.filter(account__in=accounts),
         }
         for field in self.fields.values():
             if isinstance(field, Named) and field.own:
@@ -113,6 +117,21 @@ class BidForm(TicketForm):
         self.fields["auction"].queryset = Auction.objects.filter(date__gte=first_open_date())  # type: ignore[attr-defined]
 
 
+class SaleForm(TicketForm):
+    account = Named(Account, own=True)
+    sale = forms.CharField(max_length=64, help_text="The trade's id or, once it is instructed, the instruction's.")
+    quantity = _quantity(label="Shares")
+
+
+class ElectionForm(TicketForm):
+    instruction = Named(SettlementInstruction, key="reference__iexact", own=True)
+    event = forms.CharField(max_length=64)
+    option = forms.CharField(max_length=64)
+    quantity = _quantity(
+        0, label="Shares", help_text="It replaces an earlier election of this option. Zero withdraws that."
+    )
+
+
 @dataclass(frozen=True)
 class Ticket:
     title: str
@@ -121,6 +140,8 @@ class Ticket:
     operation: Operation
     at_once: bool = False
     """It changes nobody's payment, so it needs no second person."""
+    page: str = "desk"
+    """The route of the page that it belongs to."""
 
     def send(self, given: dict[str, Any], *, party: OfParty, maker: str, **more: str) -> Proposal | Summary:
         now = timezone.now()
@@ -179,6 +200,29 @@ TICKETS = {
         "For a liquidity provider. Other providers bid for your pairs, and what they do not take is closed.",
         LeaveForm,
         instructions.terminate_as_provider,
+    ),
+    "hold": Ticket(
+        "Hold a sale",
+        "It stays out of the netting, and cannot settle until you release it.",
+        SaleForm,
+        holds.hold_sale,
+        at_once=True,
+        page="settlement",
+    ),
+    "release": Ticket(
+        "Release a sale",
+        "In whole or in part, until it is withdrawn for a buy-in.",
+        SaleForm,
+        holds.release_sale,
+        at_once=True,
+        page="settlement",
+    ),
+    "election": Ticket(
+        "Elect an option",
+        "For shares that you have bought and that may not arrive by the record date.",
+        ElectionForm,
+        announcements.elect,
+        page="settlement",
     ),
     "bid": Ticket(
         "Bid in an auction", "The lowest premiums win. Only you and the house see it.", BidForm, instructions.bid

@@ -4,6 +4,7 @@ from portal.trading import actions, contracts, desk, market
 
 urlpatterns = [
     path("market/", market.prices, name="market"),
+    path("market/fails/", market.fails, name="fail-statistics"),
     path("desk/", desk.index, name="desk"),
     path("desk/<slug:name>/", desk.ticket, name="ticket"),
     path("trades/<code:trade>/", desk.trade, name="trade"),

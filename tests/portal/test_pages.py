@@ -129,4 +129,4 @@ def test_a_page_makes_no_more_queries_for_a_larger_book(busy_house, signed_in, u
     rows = "\n".join(f"{code},G,derivatives,osa,net" for code in codes)
     busy_house.load(accounts=f"code,member,segment,type,registration\n{rows}")
     busy_house.day(WED, *(f"SEP,{code},I-OWN,1,18000" for code in codes))
-    assert queries() == small <= 40
+    assert queries() == small <= 50

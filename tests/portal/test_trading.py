@@ -149,7 +149,7 @@ def test_an_action_is_previewed_approved_and_notified_with_each_members_own_figu
     fields = {"id": "BONUS-1", "underlying": "ABC", "kind": "bonus", "day": WED, "before": 4, "after": 5}
     assert "PUT strike 20 → 16; size 100 → 125" in send(sessions["operations"], "/actions/new/", **fields)
     assert "None." in words(sessions["N"].get("/actions/"))
-    approve_latest(sessions["risk"])
+    assert "Approved, and done" in approve_latest(sessions["risk"])
     for close in (False, True):
         if close:
             house.day(TUE, FABC=25)

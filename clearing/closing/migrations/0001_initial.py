@@ -53,6 +53,7 @@ class Migration(migrations.Migration):
                             ("valuation", "Value contracts"),
                             ("positions", "Positions and cash flows"),
                             ("lifecycle", "Exercises, expiries and rolling"),
+                            ("equity", "Equity instructions and fails"),
                             ("margin", "Margin and calls"),
                             ("balance", "Check that the house is flat"),
                             ("payments", "Ledger and payments"),

@@ -28,6 +28,7 @@ class Migration(migrations.Migration):
             fields=[
                 ("date", models.DateField(primary_key=True, serialize=False)),
                 ("previous", models.DateField(null=True)),
+                ("following", models.DateField()),
                 ("closed_at", models.DateTimeField(null=True)),
             ],
         ),
@@ -57,7 +58,11 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
                     "channel",
-                    models.CharField(choices=[("bank", "Bank"), ("mail", "Mail")], db_collation="C", max_length=32),
+                    models.CharField(
+                        choices=[("bank", "Bank"), ("depository", "Depository"), ("mail", "Mail")],
+                        db_collation="C",
+                        max_length=32,
+                    ),
                 ),
                 ("name", models.CharField(max_length=200, unique=True)),
                 ("recipient", models.CharField(blank=True, max_length=300)),

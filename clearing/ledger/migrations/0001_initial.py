@@ -38,6 +38,7 @@ class Migration(migrations.Migration):
                             ("individual_fund", "Individual fund"),
                             ("extraordinary", "Extraordinary fund"),
                             ("bank", "Bank"),
+                            ("depository", "Depository"),
                             ("novation", "Novation"),
                             ("fees", "Fees"),
                             ("rounding", "Rounding"),
@@ -161,6 +162,7 @@ class Migration(migrations.Migration):
                             "individual_fund",
                             "extraordinary",
                             "bank",
+                            "depository",
                             "novation",
                             "fees",
                             "rounding",
@@ -181,10 +183,12 @@ class Migration(migrations.Migration):
             constraint=models.CheckConstraint(
                 condition=models.Q(
                     models.Q(
-                        ("book__in", ["bank", "novation", "fees", "rounding"]), ("account", None), ("member", None)
+                        ("book__in", ["bank", "depository", "novation", "fees", "rounding"]),
+                        ("account", None),
+                        ("member", None),
                     ),
                     models.Q(
-                        models.Q(("book__in", ["bank", "novation", "fees", "rounding"]), _negated=True),
+                        models.Q(("book__in", ["bank", "depository", "novation", "fees", "rounding"]), _negated=True),
                         ("member__isnull", False),
                     ),
                     _connector="OR",

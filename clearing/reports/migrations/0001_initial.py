@@ -24,6 +24,8 @@ class Migration(migrations.Migration):
                 ("deferral", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("dividend", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("fee", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("fail_cost", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("penalty", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("margin_call", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("margin_return", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("net", models.DecimalField(decimal_places=2, max_digits=26)),
@@ -130,19 +132,27 @@ class Migration(migrations.Migration):
                                         django.db.models.expressions.CombinedExpression(
                                             django.db.models.expressions.CombinedExpression(
                                                 django.db.models.expressions.CombinedExpression(
-                                                    models.F("variation_margin"), "+", models.F("premium")
+                                                    django.db.models.expressions.CombinedExpression(
+                                                        django.db.models.expressions.CombinedExpression(
+                                                            models.F("variation_margin"), "+", models.F("premium")
+                                                        ),
+                                                        "+",
+                                                        models.F("exercise"),
+                                                    ),
+                                                    "+",
+                                                    models.F("deferral"),
                                                 ),
                                                 "+",
-                                                models.F("exercise"),
+                                                models.F("dividend"),
                                             ),
                                             "+",
-                                            models.F("deferral"),
+                                            models.F("fee"),
                                         ),
                                         "+",
-                                        models.F("dividend"),
+                                        models.F("fail_cost"),
                                     ),
                                     "+",
-                                    models.F("fee"),
+                                    models.F("penalty"),
                                 ),
                                 "+",
                                 models.F("margin_call"),

@@ -112,6 +112,76 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="EquityMargin",
+            fields=[
+                (
+                    "pk",
+                    models.CompositePrimaryKey(
+                        "date",
+                        "account",
+                        "contract",
+                        "half",
+                        blank=True,
+                        editable=False,
+                        primary_key=True,
+                        serialize=False,
+                    ),
+                ),
+                ("date", models.DateField()),
+                (
+                    "half",
+                    models.CharField(
+                        choices=[("net", "Net"), ("purchases", "Purchases"), ("sales", "Sales")],
+                        db_collation="C",
+                        max_length=32,
+                    ),
+                ),
+                ("currency", models.CharField(db_collation="C", max_length=3)),
+                ("shares", models.DecimalField(decimal_places=10, max_digits=36)),
+                ("cash", models.DecimalField(decimal_places=10, max_digits=36)),
+                ("next_shares", models.DecimalField(decimal_places=10, max_digits=36)),
+                ("next_cash", models.DecimalField(decimal_places=10, max_digits=36)),
+                ("second_shares", models.DecimalField(decimal_places=10, max_digits=36)),
+                ("second_cash", models.DecimalField(decimal_places=10, max_digits=36)),
+                ("close", models.DecimalField(decimal_places=10, max_digits=24, null=True)),
+                ("move", models.DecimalField(decimal_places=10, max_digits=24)),
+                ("widening", models.DecimalField(decimal_places=10, max_digits=24)),
+                (
+                    "view",
+                    models.CharField(
+                        choices=[
+                            ("all", "Everything"),
+                            ("without_next", "Without the next day's"),
+                            ("without_second", "Without the second day's"),
+                        ],
+                        db_collation="C",
+                        max_length=32,
+                    ),
+                ),
+                ("margin", models.DecimalField(decimal_places=10, max_digits=36)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="members.account",
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="contracts.contract",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="MarginParameters",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -388,6 +458,69 @@ class Migration(migrations.Migration):
                     referencing="REFERENCING NEW TABLE AS added ",
                     table="risk_classmargin",
                     when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="equitymargin",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="e38af5b41dc4cd0fbc36b1612952f1fc6b338d21",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_closed_insert_13dca",
+                    referencing="REFERENCING NEW TABLE AS added ",
+                    table="risk_equitymargin",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="equitymargin",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF;\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="01aa42038fdd3fb4d51e273d6a32ac5c26907357",
+                    level="STATEMENT",
+                    operation="UPDATE",
+                    pgid="pgtrigger_closed_update_67ec8",
+                    referencing="REFERENCING OLD TABLE AS removed  NEW TABLE AS added ",
+                    table="risk_equitymargin",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="equitymargin",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="440fceb68a5c1bc8a540b6ca11b29c676f0f8656",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_closed_delete_d4575",
+                    referencing="REFERENCING OLD TABLE AS removed ",
+                    table="risk_equitymargin",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="equitymargin",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_truncate",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="3c99e4ba6610d8e474679884c067b55f7edbd7d0",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_no_truncate_01050",
+                    table="risk_equitymargin",
+                    when="BEFORE",
                 ),
             ),
         ),

@@ -203,6 +203,16 @@ class Migration(migrations.Migration):
                 ("quantity", models.BigIntegerField()),
                 ("price", models.DecimalField(decimal_places=10, max_digits=24)),
                 (
+                    "kind",
+                    models.CharField(
+                        choices=[("market", "Market"), ("off_market", "Off-market"), ("special", "Special")],
+                        db_collation="C",
+                        max_length=32,
+                        null=True,
+                    ),
+                ),
+                ("settlement_date", models.DateField(null=True)),
+                (
                     "buyer",
                     models.ForeignKey(
                         db_constraint=False,

@@ -9,7 +9,6 @@ from clearing.closing.driver import close_day, close_day_on_workers
 from clearing.closing.models import Run
 from clearing.closing.queries import progress
 from clearing.core import outbox
-from clearing.core.models import Channel
 from clearing.core.queries import is_closed
 from portal.management.base import HouseCommand, iso_date, progress_bar
 from portal.management.processes import parallelism
@@ -39,9 +38,10 @@ class Command(HouseCommand):
         self.stdout.write(f"{day} is closed.")
 
     def send_payments(self) -> None:
-        outbox.deliver(Channel.BANK)
-        if failed := outbox.undelivered().filter(channel=Channel.BANK).exclude(error="").first():
-            self.say(f"Orders to the bank are waiting, and will be tried again: {failed.error}")
+        for channel in outbox.BY_FILE:
+            outbox.deliver(channel)
+            if failed := outbox.undelivered().filter(channel=channel).exclude(error="").first():
+                self.say(f"Orders to the {channel} are waiting, and will be tried again: {failed.error}")
 
     def hand_to_workers(self, day: date) -> None:
         from kombu.exceptions import OperationalError

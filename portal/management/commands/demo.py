@@ -34,9 +34,9 @@ class Command(serve.Command):
             else:
                 password = create_user(email=email, member_code=member, client_code=client, role=role, actor=self.actor)
             self.stdout.write(f"  {label:21} {email:27} {password}")
-        self.stdout.write(f"\nMail and orders to the bank are written to {settings.OUTGOING}.")
+        self.stdout.write(f"\nMail and orders to the bank and the depository are written to {settings.OUTGOING}.")
         if folder := write_next_day(settings.LONJA_HOME / "next-day"):
             self.stdout.write(f"To close a day yourself, upload the files in {folder} as the administrator.")
             self.stdout.write(
-                f"The simulated bank's answer to the last payments is in {folder.parent / 'next-day-bank'}."
+                f"The simulated bank's and depository's answers are in {folder.parent / 'next-day-answers'}."
             )

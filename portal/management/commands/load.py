@@ -3,7 +3,6 @@ from pathlib import Path
 from typing import Any
 
 from clearing.core import outbox
-from clearing.core.models import Channel
 from clearing.formats.columns import Conventions
 from clearing.loading.kinds import KINDS
 from clearing.loading.operations import load_files, read_paths
@@ -27,4 +26,5 @@ class Command(HouseCommand):
             if result.ignored_columns:
                 self.say(f"{result.name}: these columns were ignored: {', '.join(result.ignored_columns)}")
             self.stdout.write(f"{result.name}: {result.tally}")
-        outbox.deliver(Channel.BANK)
+        for channel in outbox.BY_FILE:
+            outbox.deliver(channel)

@@ -8,7 +8,7 @@ from clearing.members.models import Application
 from clearing.members.scope import HOUSE
 from clearing.refusals import Refusal
 from clearing.rules.calendar import MADRID
-from clearing.rules.families import CLEARED
+from clearing.rules.families import DERIVATIVES
 from clearing.sample.house import build_sample_house
 from clearing.settlement.queries import overdue_payments
 from clearing.treasury.capital import capital
@@ -35,8 +35,9 @@ def test_it_shows_an_applicant_a_member_short_of_capital_and_an_overdue_payment(
 def test_it_holds_every_family_and_has_seen_an_expiry_and_a_corporate_action(db):
     build_sample_house(now=datetime(2027, 3, 25, 7, tzinfo=MADRID), days=12)
     house, last = House(), str(closed_days().latest("date").date)
-    assert {contract(row["contract"]).family for row in house.report("positions", last)} >= set(CLEARED)
+    assert {contract(row["contract"]).family for row in house.report("positions", last)} >= set(DERIVATIVES)
     assert house.deliveries(last)
+    assert "shares" in {row["cause"] for row in house.report("fails", last)}
     assert Action.objects.get(pk="SAMPLE-1").status == "applied"
     assert house.faults() == []
 

@@ -18,8 +18,8 @@ GOOD = f"A,{TUE},SEP,G-OWN,I-OWN,1,19000\n"
         ("B,2026-06-20,SEP,G-OWN,I-OWN,1,19000", "not a business day (Saturday)"),
         (f"B,{TUE},SEP,G-OWN,G-EQ,1,19000", "row 3, column seller: account G-EQ is in the equity segment"),
         (f"B,{TUE},SEP,G-OWN,I-OWN,0,19000", "row 3, column quantity: '0' must be above zero"),
-        (f"B,{TUE},SEP,G-OWN,I-OWN,1,0", "a future's price must be above zero"),
-        (f"B,{TUE},SHARE,G-EQ,G-EQ,1,20", "the share family, which this house does not clear"),
+        (f"B,{TUE},SEP,G-OWN,I-OWN,1,0", "the price must be above zero"),
+        (f"DELIVERY-1,{TUE},SHARE,G-EQ,G-EQ,1,20", "is kept for the house's own deliveries"),
         (f"A,{TUE},SEP,G-OWN,I-OWN,2,19000", "row 3: row 2 gives other values"),
     ],
 )

@@ -13,6 +13,7 @@ from clearing.approvals.operations import propose
 from clearing.closing.models import Run
 from clearing.contracts.models import Underlying
 from clearing.core.attachments import attach_document
+from clearing.equity.models import Answer, SettlementInstruction
 from clearing.loading.operations import File, load_files
 from clearing.market.models import Suspension
 from clearing.market.operations import suspend
@@ -27,7 +28,7 @@ from portal.access.middleware import AccessMiddleware
 from portal.access.models import Token, User
 from portal.access.tokens import create_token
 from tests.bank import entry, message
-from tests.books import DONE, MON, NOW, PDF, firm
+from tests.books import DONE, MON, NOW, PDF, THU, WED, firm
 
 # Administrator, risk, operations and auditor; a member's administrator, operator and viewer; a client.
 ROLES = {
@@ -44,15 +45,19 @@ ALL, HOUSE, FIRMS = "AROUaovc", "AROU", "AROUaov"
 
 # Who may read, and who may also post.
 RULES = {
-    "home reports report account position trade expiries contract actions action": (ALL, ""),
+    "home reports report account position trade expiries contract actions action settlement instruction security": (
+        ALL,
+        "",
+    ),
     "desk statement payment approvals attachment firm firm-capital collateral clients": (FIRMS, ""),
-    "house parameters run unsettled bank bank-entry firms applications capital all-collateral": (HOUSE, ""),
+    "house parameters run unsettled bank bank-entry firms applications capital all-collateral fails-desk": (HOUSE, ""),
     "member": ("aov", ""),
     "client": ("c", ""),
     "approval": (FIRMS, "AROao"),
     "application": (FIRMS, "AR"),
     "close": (HOUSE, "AO"),
-    "upload override end-suspension announce withdraw-action": ("", "ARO"),
+    "upload override end-suspension announce withdraw-action insolvency": ("", "ARO"),
+    "match-answer set-answer-aside buy-in record-result send-again": ("", "AO"),
     "upload-template": ("ARO", ""),
     "abandon confirm match-entry set-entry-aside confirm-movement cancel-movement name-client list-expiry suspend": (
         "",
@@ -75,6 +80,7 @@ RULES = {
 RULE = {name: rule for names, rule in RULES.items() for name in names.split()}
 PUBLIC = {
     "market",
+    "fail-statistics",
     *("account_login", "account_logout", "account_inactive", "invitation", "mfa_authenticate", "mfa_login_webauthn"),
     *("account_reset_password", "account_reset_password_done", "socialaccount_login_cancelled"),
     *("account_reset_password_from_key", "account_reset_password_from_key_done", "socialaccount_login_error"),
@@ -92,6 +98,12 @@ def routes(resolver, inherited=()):
 @pytest.fixture
 def urls(busy_house, signed_in):
     """An address for each route. Where it is about a member, that is G."""
+    busy_house.load(accounts="code,member,segment,type,registration\nG-OMNI,G,equity,osa,net")
+    busy_house.load(
+        trades=f"id,date,contract,buyer,seller,quantity,price,settlement_date\nE,{WED},SHARE,G-EQ,G-OMNI,1,20,{THU}"
+    )
+    busy_house.day(WED)
+    busy_house.load(results=f"id,date,instruction,status\nR,{MON},TYPO,settled")
     member, own = firm("G"), Account.objects.get(code="G-OWN")
     applied = applications.apply(member=firm("H"), segment="equity", member_type="gcm", clearers=[], actor="test")
     type(applied).objects.update(member=member)
@@ -111,6 +123,7 @@ def urls(busy_house, signed_in):
     suspend(underlying=Underlying.objects.get(code="ABC"), day=date(2026, 7, 1), actor="test")
     keys = {
         "end-suspension": Suspension.objects.get(),
+        "match-answer set-answer-aside": Answer.objects.get(),
         "run abandon": Run.objects.first(),
         "approval": proposal,
         "attachment": paper,
@@ -123,6 +136,8 @@ def urls(busy_house, signed_in):
     }
     values = {"member": "G", "account": "G-ISA", "contract": "SEP", "kind": "trades", "code": "IDX", "client": "FUND"}
     values |= {
+        "security": "SHARE",
+        "instruction": SettlementInstruction.objects.earliest("pk").pk,
         "trade": Trade.objects.get(buyer__code="G-ISA").pk,
         "filing": filing.pk,
         "reference": movement.payment.reference,
@@ -130,6 +145,7 @@ def urls(busy_house, signed_in):
     found = {}
     for name, arguments in routes(get_resolver()):
         values["name"] = {"parameter": "tree_steps", "ticket": "give-up"}.get(name, "margin")
+        values["account"] = "G-EQ" if name == "security" else "G-ISA"
         values["pk"] = next((thing.pk for names, thing in keys.items() if name in names.split()), 1)
         found[name] = None if name in PUBLIC else reverse(name, kwargs={key: values[key] for key in arguments})
     found["hand-in"] += "?paper=authorisation"
@@ -142,6 +158,7 @@ def test_every_route_answers_every_role_as_its_rule_says(urls, signed_in):
     for name, (readers, changers) in RULE.items():
         assert Client().get(urls[name]).url.startswith("/sign-in/"), name
         for letter, session in sessions.items():
+            hidden = letter == "c" and name in ("instruction", "security")  # Not of this client's account.
             with transaction.atomic():
                 read, posted = session.get(urls[name]).status_code, session.post(urls[name]).status_code
                 transaction.set_rollback(True)
@@ -155,9 +172,9 @@ def test_every_route_answers_every_role_as_its_rule_says(urls, signed_in):
                 if name == "home"
                 else (200,)
             )
-            if read not in (opens if letter in readers + changers else (403,)) or (posted != 403) != (
-                letter in changers
-            ):
+            if read not in ((404,) if hidden else opens if letter in readers + changers else (403,)) or (
+                posted != 403
+            ) != (letter in changers):
                 wrong.append((name, ROLES[letter], read, posted))
     assert wrong == []
 

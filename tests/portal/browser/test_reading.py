@@ -58,10 +58,12 @@ PAGES = {
         *("/firms/S01/", "/firms/S01/capital/", "/firms/S01/collateral/", "/firms/S01/collateral/substitute/"),
         *("/approvals/1/", "/users/invite/", "/tokens/", "/security/", "/security/app/"),
         *("/desk/", "/desk/give-up/", "/expiries/", "/actions/1/", "/contracts/F-INDEX-W1/", "/market/"),
+        *("/settlement/", "/unsettled/S01-EQ-OSA/POWER/", "/market/fails/"),
     ],
     "administrator": [
         *("/house/", "/house/upload/", "/house/close/", "/house/close/1/", "/house/parameters/", "/house/payments/"),
         *("/house/bank/", "/house/capital/", "/applications/1/", "/approvals/", "/users/"),
+        "/house/fails/",
     ],
     "client": ["/client/"],
 }
@@ -85,7 +87,7 @@ def test_pages_fit_a_phone_and_have_no_serious_accessibility_finding(sign_in, ro
 def test_the_files_that_the_demo_offers_settle_and_close_its_next_day(sign_in, demo):
     admin, home = sign_in("administrator"), demo.lonja.home
     go(admin, "Upload files")
-    propose(admin, sign_in("checker"), {"Files": list((home / "next-day-bank").iterdir())}, button="Check and store")
+    propose(admin, sign_in("checker"), {"Files": list((home / "next-day-answers").iterdir())}, button="Check and store")
     go(admin, "Overview")
     see(admin, "1 to settle 1 overdue")
     close_the_day(admin, list((home / "next-day").iterdir()))

@@ -1,0 +1,17 @@
+"""What the house knows of one kind of input file."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from clearing.approvals.models import Duty
+from clearing.core.storing import Tally
+from clearing.formats.columns import Column
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    load: Callable[..., Tally]
+    columns: Sequence[Column]
+    duty: Duty | None = None
+    """Who must approve it when it comes through the portal. The market's own facts need nobody."""

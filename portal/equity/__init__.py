@@ -1,0 +1,1 @@
+"""Pages of the equity segment: settlement for members, and the house's fails desk."""
