@@ -17,6 +17,7 @@ demo: $(INSTALLED)
 	@LONJA_HOME="$${LONJA_HOME:-.demo}" exec $(BIN)/python manage.py demo --port $(PORT)
 
 test: $(INSTALLED)
+	@$(BIN)/python -m compileall -q clearing portal
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 check: $(INSTALLED)
