@@ -19,6 +19,7 @@ _DAY = [
 ]
 _DESK = ("Trade desk", "desk")
 _SETTLEMENT = ("Equity settlement", "settlement")
+_INTRADAY = ("Intraday risk", "intraday")
 _EVENTS = [("Expiries", "expiries"), ("Corporate actions", "actions")]
 _REFERENCE = [*_EVENTS, ("Prices", "report:market"), ("All reports", "reports")]
 _APPROVALS, _STATEMENTS = ("Approvals", "approvals"), ("Statements", "report:statements")
@@ -31,11 +32,12 @@ _MEMBER = {
         _STATEMENTS,
         ("Payments", "report:payments"),
         ("Collateral", "collateral:"),
+        ("Default fund", "contribution:"),
         _DESK,
         _SETTLEMENT,
         _APPROVALS,
     ],
-    "By day": _DAY,
+    "By day": [*_DAY, _INTRADAY],
     "Your firm": [("Membership", "firm:"), ("Capital", "firm-capital:"), _ACCOUNTS, _CLIENTS, _USERS, _TOKENS],
     "Reference": _REFERENCE,
 }
@@ -43,6 +45,7 @@ _CLIENT = {"": [("Overview", "client"), _SETTLEMENT, _ACCOUNTS, _TOKENS], "By da
 _HOUSE = {
     "": [("Overview", "house"), _APPROVALS, ("Upload files", "upload"), ("Close the day", "close")],
     "Money": [("To settle", "unsettled"), ("Bank", "bank"), ("Collateral", "all-collateral"), _STATEMENTS],
+    "Risk": [("Stress test", "stress"), ("Default fund", "fund"), _INTRADAY, ("Calibration", "calibration")],
     "Members": [("Applications", "applications"), ("Firms", "firms"), ("Capital", "capital"), _ACCOUNTS, _CLIENTS],
     "By day": _DAY,
     "Market": [_DESK, *_EVENTS, _SETTLEMENT, ("Fails desk", "fails-desk")],
@@ -62,6 +65,10 @@ _BELONGS_UNDER = {
     "action": ("actions",),
     "instruction": ("settlement",),
     "security": ("settlement",),
+    "contribution": ("fund", "contribution:"),
+    "sizing": ("fund",),
+    "reverse-stress": ("stress",),
+    "calibrate": ("calibration",),
     "run": ("close",),
     "approval": ("approvals",),
     "payment": ("unsettled", "report:payments"),

@@ -51,7 +51,10 @@ INSTALLED_APPS = [
     "clearing.lifecycle",
     "clearing.corporate_actions",
     "clearing.equity",
+    "clearing.default_fund",
+    "clearing.calibration",
     "clearing.treasury",
+    "clearing.intraday",
     "clearing.onboarding",
     "clearing.reports",
     "clearing.closing",
@@ -140,6 +143,7 @@ CELERY_BEAT_SCHEDULE = {
         ("outbox.deliver", ["bank"], 5),
         ("outbox.deliver", ["depository"], 5),
         ("outbox.deliver", ["mail"], 5),
+        ("risk.watch", [], 30),
         ("treasury.follow_up", [], 30),
     )
 }

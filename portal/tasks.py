@@ -15,12 +15,16 @@ from clearing.core import audit, outbox
 from clearing.core.models import AuditEvent, Channel, Outgoing
 from clearing.corporate_actions.models import Action
 from clearing.corporate_actions.notices import notice_of
+from clearing.default_fund.sizing import size_when_due
+from clearing.intraday.operations import watch
 from clearing.members.scope import HOUSE, Scope
+from clearing.refusals import Refusal
 from clearing.settlement.queries import overdue_payments
 from clearing.treasury.models import Movement, MovementStatus
 from clearing.treasury.movements import release_substitutions
 from portal.access.models import User
 from portal.access.roles import MEMBER_OPERATORS, OPERATORS
+from portal.risk.notices import send_risk_notices
 
 
 @shared_task(name="outbox.deliver")
@@ -36,6 +40,17 @@ def follow_up() -> None:
         release_substitutions(now=now, actor=SCHEDULE)
     flag_overdue(now)
     send_action_notices()
+
+
+@shared_task(name="risk.watch")
+def watch_risk() -> None:
+    size_when_due(actor=SCHEDULE)
+    try:
+        watch(now=timezone.now(), actor=SCHEDULE)
+    except Refusal as refusal:
+        if refusal.name != "close_in_progress":  # One has just started, and will see it all.
+            raise
+    send_risk_notices(actor=SCHEDULE)
 
 
 @transaction.atomic

@@ -30,6 +30,7 @@ urlpatterns = [
     path("", include("portal.firms.urls")),
     path("", include("portal.trading.urls")),
     path("", include("portal.equity.urls")),
+    path("", include("portal.risk.urls")),
     path("api/v1/reports/", api.index, name="api-reports"),
     path("api/v1/reports/<slug:name>/", api.report, name="api-report"),
     path("api/v1/tickets/<slug:name>/", trading.ticket, name="api-ticket"),

@@ -148,10 +148,18 @@ def margin_follows_from_positions(day: ClearingDay) -> Iterator[str]:
         scanned = account_margins(scan_classes(day=day.date, clearer_id=clearer.pk))
         due |= with_equity(scanned, day=day.date, clearer_id=clearer.pk)
     for margin in AccountMargin.objects.filter(date=day.date).select_related("account"):
-        if (amount := due.pop((margin.account_id, margin.currency), 0)) != margin.initial_margin:
+        if (amount := due.pop((margin.account_id, margin.currency), 0) + margin.at_stress) != margin.initial_margin:
             yield f"{margin.account} has a margin of {margin.initial_margin}, and should have {amount}"
     if due:
         yield f"{len(due)} accounts have positions and no margin"
+
+
+def stress_is_net_of_margin(day: ClearingDay) -> Iterator[str]:
+    query = """
+        SELECT DISTINCT code FROM risk_accountstress LEFT JOIN risk_accountmargin USING (date, account_id, currency)
+        JOIN members_account a ON a.id = account_id
+        WHERE date = %(day)s AND risk IS DISTINCT FROM cost + large - initial_margin ORDER BY 1"""
+    return found(query, day, "the stress risk of {} is not its cost less its margin")
 
 
 def calls_follow_from_margin_and_ledger(day: ClearingDay) -> Iterator[str]:
@@ -207,6 +215,7 @@ def payments_add_up(day: ClearingDay) -> Iterator[str]:
             FROM settlement_payment WHERE date = %(day)s AND kind = 'daily'
             UNION ALL SELECT clearing_member_id, currency, 0, net, 0
             FROM settlement_accountsettlement WHERE date = %(day)s
+            UNION ALL SELECT member_id, 'EUR', 0, amount, 0 FROM settlement_fundcall WHERE date = %(day)s
             UNION ALL SELECT member_id, currency, 0, 0, amount
             FROM ledger_posting JOIN ledger_entry e ON e.id = entry_id
             WHERE e.date = %(day)s AND book = 'settlement' AND starts_with(reference, 'close ')

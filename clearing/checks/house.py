@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 
 import pgtrigger
+from django.db.models import Sum
 
 from clearing.core import sql
 from clearing.core.models import ClearingDay
-from clearing.core.queries import calendar
+from clearing.core.queries import calendar, parameters
+from clearing.default_fund.models import Stake, UseShare
 
 _PAID = """
     SELECT p.*, coalesce((SELECT sum(amount) FROM settlement_confirmation WHERE payment_id = p.id), 0) AS paid,
@@ -56,6 +58,12 @@ def pools_hold_what_was_paid_in() -> Iterator[str]:
                 ON (s.date, clearing_member_id, s.currency) = (p.date, p.member_id, p.currency)
             WHERE kind = 'daily' AND paid = amount AND margin_call + margin_return <> 0
                 AND EXISTS (SELECT FROM settlement_confirmation WHERE payment_id = p.id)
+            UNION ALL SELECT p.member_id, segment_id, 'default_fund', NULL, currency, -f.amount
+            FROM payment p JOIN settlement_fundcall f USING (date, member_id)
+            WHERE kind = 'daily' AND currency = 'EUR' AND paid = p.amount
+                AND EXISTS (SELECT FROM settlement_confirmation WHERE payment_id = p.id)
+            UNION ALL SELECT member_id, segment_id, 'default_fund', NULL, 'EUR', -s.amount FROM default_fund_useshare s
+            JOIN default_fund_use u ON u.id = use_id JOIN default_fund_defaultperiod d ON d.id = period_id
             UNION ALL SELECT member_id, segment, book, account_id, currency, -amount FROM ledger_posting
             WHERE book IN ('margin', 'default_fund', 'individual_fund', 'extraordinary')
             UNION ALL SELECT member_id, segment_id, purpose, account_id, code, -quantity
@@ -94,6 +102,17 @@ def payments_are_sent_and_paid_once() -> Iterator[str]:
         HAVING -coalesce(sum(c.amount), 0) NOT BETWEEN SYMMETRIC 0 AND e.amount
             OR (status = 'matched' AND -coalesce(sum(c.amount), 0) <> e.amount) ORDER BY 1"""
     yield from _found(overused, "bank entry {} does not agree with what it confirmed")
+
+
+def fund_is_used_within_its_caps() -> Iterator[str]:
+    uneven = """SELECT u.id FROM default_fund_use u LEFT JOIN default_fund_useshare s ON use_id = u.id
+                GROUP BY u.id HAVING coalesce(sum(s.amount), 0) <> u.amount ORDER BY 1"""
+    yield from _found(uneven, "the shares of use {} do not add up to it")
+    for stake in Stake.objects.select_related("period", "member").order_by("pk"):
+        shares = UseShare.objects.filter(use__period=stake.period, member=stake.member)
+        cap = parameters(stake.period.declared_on, stake.period.segment_id)["replenishment_cap"]
+        if shares.aggregate(total=Sum("amount", default=0))["total"] > stake.contribution * (1 + cap):
+            yield f"the defaults from {stake.period.declared_on} have taken more of {stake.member} than its cap"
 
 
 def no_day_is_skipped() -> Iterator[str]:

@@ -14,6 +14,7 @@ OF_THE_HOUSE: dict[str, Callable[[], Iterator[str]]] = {
     "Each account and fund holds what was paid into it": house.pools_hold_what_was_paid_in,
     "Every payment is sent once, and paid at most once": house.payments_are_sent_and_paid_once,
     "The ledger owes what is unpaid": house.what_is_owed_is_what_is_unpaid,
+    "The default fund is used within its caps": house.fund_is_used_within_its_caps,
     "No business day is skipped": house.no_day_is_skipped,
     "The database's guards are on": house.guards_are_on,
 }
@@ -26,6 +27,7 @@ OF_EACH_DAY: dict[str, Callable[[ClearingDay], Iterator[str]]] = {
     "Every trade in a security is instructed once": equity.trades_are_instructed_once,
     "What has not settled is carried and margined": equity.open_instructions_are_carried,
     "Margin follows from positions": days.margin_follows_from_positions,
+    "Stress risk is net of margin": days.stress_is_net_of_margin,
     "Securities are valued as they were held": days.securities_are_valued_as_held,
     "Calls follow from margin and collateral": days.calls_follow_from_margin_and_ledger,
     "Payments are the sum of their parts": days.payments_add_up,

@@ -14,6 +14,9 @@ from clearing.core import sql
 from clearing.core.models import ClearingDay
 from clearing.core.queries import calendar
 from clearing.corporate_actions.applying import apply_if_possible
+from clearing.default_fund.models import Cover
+from clearing.default_fund.requirements import call_contributions
+from clearing.default_fund.sizing import record_cover
 from clearing.equity.stage import discard_equity, seal_equity, unmatched_securities, work_equity
 from clearing.ledger.models import Posting
 from clearing.lifecycle.stage import work_lifecycle
@@ -22,11 +25,12 @@ from clearing.members.models import Member
 from clearing.members.queries import clearing_members, members_on
 from clearing.refusals import Problem, Refusal
 from clearing.reports.operations import issue_statement
+from clearing.risk.backtest import backtest
 from clearing.risk.marks import count_open_interest
-from clearing.risk.models import AccountMargin, ClassMargin, ScenarioArrays
+from clearing.risk.models import AccountMargin, AccountStress, Backtest, ClassMargin, MemberStress, ScenarioArrays
 from clearing.risk.pledges import store_pledge_values
 from clearing.settlement.flows import unbalanced_contracts, work_out_flows
-from clearing.settlement.models import AccountSettlement, CashFlow, FlowLine
+from clearing.settlement.models import AccountSettlement, CashFlow, FlowLine, FundCall
 from clearing.settlement.operations import instruct_payments, post_rounding
 from clearing.trades.models import Delivery, Ending, Pair, Position
 from clearing.trades.positions import roll_positions
@@ -34,7 +38,19 @@ from clearing.trades.queries import unbooked_quantity, unmatched_contracts
 from clearing.treasury.orders import send_days_payments
 
 _WORKING = (ClassMargin, AccountMargin, CashFlow, Position, Mark, PledgeValue)
-_ALSO_WORKING = (FlowLine, Ending, Delivery, Pair, FinalPrice, ScenarioArrays)
+_ALSO_WORKING = (
+    FlowLine,
+    Ending,
+    Delivery,
+    Pair,
+    FinalPrice,
+    ScenarioArrays,
+    AccountStress,
+    MemberStress,
+    Backtest,
+    Cover,
+    FundCall,
+)
 
 
 def _value(day: ClearingDay, _: None) -> None:
@@ -53,6 +69,12 @@ def _margin(day: ClearingDay, clearer: Member) -> None:
     from clearing.risk.margining import margin_accounts  # Loads the kernels.
 
     margin_accounts(day=day.date, clearer_id=clearer.pk)
+
+
+def _fund(day: ClearingDay, _: None) -> None:
+    record_cover(day.date)
+    call_contributions(day.date)
+    backtest(day=day.date, previous=day.previous)
 
 
 def _check_balance(day: ClearingDay, _: None) -> None:
@@ -91,6 +113,7 @@ PLANS = {
     Stage.LIFECYCLE: Plan(lambda day, _: work_lifecycle(day=day.date, previous=day.previous)),
     Stage.EQUITY: Plan(lambda day, _: work_equity(day=day.date, previous=day.previous)),
     Stage.MARGIN: Plan(_margin, clearing_members),
+    Stage.FUND: Plan(_fund),
     Stage.BALANCE: Plan(_check_balance),
     Stage.PAYMENTS: Plan(
         lambda day, clearer: instruct_payments(day=day.date, clearer=clearer), clearing_members, posts=True

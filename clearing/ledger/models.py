@@ -17,18 +17,21 @@ class Book(Term):
     CALLED = "called", "Margin called"  # Becomes collateral when paid. Excess on its way back is negative here.
     MARGIN = "margin", "Margin collateral"
     DEFAULT_FUND = "default_fund"
+    FUND_CALLED = "fund_called", "Default fund called"
     INDIVIDUAL_FUND = "individual_fund"
     EXTRAORDINARY = "extraordinary", "Extraordinary fund"
     # The house's books.
     BANK = "bank"
     DEPOSITORY = "depository"  # Its cash there: penalties that it passes on, and rounding.
     NOVATION = "novation"  # The house's side of every trade. Nil after each close.
+    DEFAULT_LOSSES = "default_losses", "Applied to defaults"
     FEES = "fees"
     ROUNDING = "rounding"
 
 
-HOUSE_BOOKS = (Book.BANK, Book.DEPOSITORY, Book.NOVATION, Book.FEES, Book.ROUNDING)
+HOUSE_BOOKS = (Book.BANK, Book.DEPOSITORY, Book.NOVATION, Book.FEES, Book.ROUNDING, Book.DEFAULT_LOSSES)
 ACCOUNT_BOOKS = (Book.CALLED, Book.MARGIN)
+FUND_BOOKS = (Book.DEFAULT_FUND, Book.FUND_CALLED)
 
 
 class Entry(models.Model):
@@ -70,7 +73,8 @@ class Posting(models.Model):
 
     class Meta:
         indexes = [
-            models.Index(name="posting_by_account", fields=["account"], condition=fields.among("book", ACCOUNT_BOOKS))
+            models.Index(name="posting_by_account", fields=["account"], condition=fields.among("book", ACCOUNT_BOOKS)),
+            models.Index(name="posting_of_funds", fields=["book"], condition=fields.among("book", FUND_BOOKS)),
         ]
         constraints = [
             fields.check("posting_book_known", fields.among("book", Book)),

@@ -20,7 +20,7 @@ from clearing.refusals import Problem, Refusal
 from clearing.risk.models import EquityMargin
 from clearing.risk.pledges import value_pledges
 from clearing.rules.membership import AccountType, Registration, SegmentCode
-from clearing.settlement.models import PARTS, PaymentKind
+from clearing.settlement.models import PARTS, FundCall, PaymentKind
 from clearing.settlement.queries import accounts_of, with_outstanding
 from clearing.trades.models import Delivery, DeliveryStatus, Pair, Position
 from clearing.trades.queries import OPEN, accounts_with_news
@@ -96,6 +96,9 @@ def resign(*, member: Member, segment: str, reason: str, actor: str) -> Summary:
     accounts = sorted((tenure.account for tenure in tenures), key=str)
     cleared = current.filter(Q(first_clearer=member) | Q(second_clearer=member)).select_related("member")
     reasons = [f"it clears for {other.member}" for other in cleared]
+    unpaid = with_outstanding().filter(member=member, kind=PaymentKind.DAILY).exclude(outstanding=0)
+    calls = FundCall.objects.filter(member=member, segment=segment, date__in=unpaid.values("date"))
+    reasons += [f"its default fund call of {call.date} has not settled" for call in calls]
     _refuse(f"{member.name} cannot leave yet.", [*reasons, *_obstacles(accounts)])
     _close(accounts, actor)
     membership.until = first_open_date()

@@ -10,7 +10,7 @@ from clearing.core.queries import closed_days
 from clearing.formats.documents import Field
 from clearing.ledger.models import Book, Posting
 from clearing.members.scope import Scope
-from clearing.reports.daily import PAYMENT_PARTS
+from clearing.reports.daily import STATEMENT_PARTS
 from clearing.reports.definition import (
     ACCOUNT,
     CLEARING_MEMBER,
@@ -35,7 +35,7 @@ STATEMENTS = Report(
     "statements",
     "Statements",
     "A clearing member's figures take in the members that it clears for. Positive amounts are received.",
-    (DATE, MEMBER, CLEARING_MEMBER, Field("initial_margin", "money"), *PAYMENT_PARTS, CURRENCY),
+    (DATE, MEMBER, CLEARING_MEMBER, Field("initial_margin", "money"), *STATEMENT_PARTS, CURRENCY),
     ("-date", "member", "clearing_member", "currency"),
     lambda question: statement_totals(question.scope).filter(date__lte=question.day),
     "There is no statement yet. The first is issued when a day with positions or collateral closes.",

@@ -34,6 +34,9 @@ PAYMENT_PARTS = (
 )
 
 
+STATEMENT_PARTS = (*PAYMENT_PARTS[:-1], Field("default_fund", "money", rare=True), PAYMENT_PARTS[-1])
+
+
 def of_day(model: type[Model], question: Question) -> QuerySet[Any]:
     rows = model._default_manager.filter(date=question.day)
     return rows if question.scope == HOUSE else rows.filter(account__in=question.scope.accounts(question.day))

@@ -2,7 +2,7 @@ from django.db import models
 
 from clearing.core import fields, guards
 from clearing.members.models import Member
-from clearing.settlement.models import Amounts
+from clearing.settlement.models import PARTS, Amounts, adds_up
 
 
 class Statement(models.Model):
@@ -27,8 +27,10 @@ class StatementTotal(Amounts):
     """
 
     pk = models.CompositePrimaryKey("member", "date", "clearing_member", "currency")
+    default_fund = fields.money()
     initial_margin = fields.money()
     collateral = fields.money()
 
-    class Meta(Amounts.Meta):
+    class Meta:
+        constraints = [adds_up("statement_total_adds_up", *PARTS, "default_fund")]
         triggers = [guards.append_only(), guards.no_backdating()]

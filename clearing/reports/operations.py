@@ -11,12 +11,17 @@ from clearing.reports.models import Statement, StatementTotal
 from clearing.rules.money import ZERO
 from clearing.settlement.models import PARTS
 
-_FIGURES = (*PARTS, "net", "initial_margin", "collateral")
+_FIGURES = (*PARTS, "default_fund", "net", "initial_margin", "collateral")
+# The default fund belongs to no account, so its line has the id 0.
 _LINES = f"""
     SELECT clearing_member_id, currency, account_id, {", ".join(_FIGURES)}, already_called
-    FROM settlement_accountsettlement LEFT JOIN risk_accountmargin USING (date, account_id, currency)
+    FROM settlement_accountsettlement LEFT JOIN risk_accountmargin USING (date, account_id, currency),
+         (SELECT 0::numeric AS default_fund) _
     WHERE date = %(day)s AND %(member)s IN (member_id, clearing_member_id)
-    ORDER BY clearing_member_id, currency, account_id
+    UNION ALL
+    SELECT member_id, 'EUR', 0, {"0, " * len(PARTS)} sum(amount), sum(amount), 0, 0, 0
+    FROM settlement_fundcall WHERE date = %(day)s AND member_id = %(member)s GROUP BY member_id
+    ORDER BY 1, 2, 3
 """
 
 

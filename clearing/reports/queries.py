@@ -6,7 +6,7 @@ from clearing.formats.documents import Document
 from clearing.members.queries import member_by_code
 from clearing.members.scope import HOUSE, Scope
 from clearing.refusals import Refusal
-from clearing.reports import books, daily, equity, lifecycle, reference, treasury
+from clearing.reports import books, daily, equity, lifecycle, reference, risk, treasury
 from clearing.reports.definition import Question, Report
 from clearing.reports.statement import read_statement
 from clearing.rules.terms import Term
@@ -18,6 +18,7 @@ class Area(Term):
     CLEARING = "clearing", "Clearing, by day"
     LIFECYCLE = "lifecycle", "Expiries, deliveries and changes"
     EQUITY = "equity", "Equity settlement"
+    RISK = "risk", "Stress, the default fund and intraday risk"
     TREASURY = "treasury", "Capital, collateral and payments"
     BOOKS = "books", "Statements and books"
     REFERENCE = "reference"
@@ -25,7 +26,7 @@ class Area(Term):
 
 AREAS: dict[str, list[Report]] = {
     area: [report for report in vars(module).values() if isinstance(report, Report)]
-    for area, module in zip(Area, (daily, lifecycle, equity, treasury, books, reference), strict=True)
+    for area, module in zip(Area, (daily, lifecycle, equity, risk, treasury, books, reference), strict=True)
 }
 REPORTS = {report.name: report for area in AREAS.values() for report in area}
 NAMES = sorted([*REPORTS, "statement"])

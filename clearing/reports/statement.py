@@ -7,7 +7,7 @@ from clearing.core.queries import require_closed
 from clearing.formats.documents import Document, show, show_amount
 from clearing.members.models import Member
 from clearing.refusals import Refusal
-from clearing.reports import daily, equity, lifecycle
+from clearing.reports import daily, equity, lifecycle, risk
 from clearing.reports.books import STATEMENTS, statement_totals
 from clearing.reports.definition import Question, Report, Rows
 from clearing.reports.models import Statement, StatementTotal
@@ -20,6 +20,7 @@ OCCASIONAL = (
     equity.EQUITY_MARGIN,
     equity.FAILS,
     equity.FAIL_COSTS,
+    risk.FUND_CALLS,
 )
 """Sections that a statement has only on a day with rows for them."""
 

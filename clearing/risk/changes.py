@@ -12,7 +12,7 @@ from clearing.formats.documents import show
 from clearing.formats.sheets import Sheet
 from clearing.refusals import Refusal
 from clearing.risk.models import MarginParameters
-from clearing.risk.operations import load_underlyings
+from clearing.risk.operations import load_scenarios, load_underlyings
 from clearing.rules.parameters import SETTINGS
 
 MARGIN_TERMS = ("interval", "interval_type", "vol_shift", "spread_factor", "spread_minimum", "daily_volume")
@@ -39,3 +39,13 @@ def set_margin_parameters(*, underlying: Underlying, day: date, actor: str, **te
 
 def _change(old: object, new: object) -> str:
     return " → ".join("none" if value is None else show(value) for value in (old, new))
+
+
+@proposable
+def set_stress_move(
+    *, scenario: str, underlying: Underlying, price_move: Decimal, vol_move: Decimal, day: date, actor: str
+) -> Summary:
+    moves = {"price_move": price_move, "vol_move": vol_move}
+    load_scenarios(Sheet.of(scenario=scenario, underlying=underlying.code, date=day, **moves), actor=actor)
+    facts = {"Price": f"{show(price_move)}%", "Volatility": f"{show(vol_move)}%", "From": day}
+    return Summary(f"Set the move of {underlying} in {scenario}", Duty.RISK, facts, subject="parameters")

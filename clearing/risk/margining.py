@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
-from decimal import Decimal
 
 import numpy as np
 import polars as pl
@@ -15,13 +14,13 @@ from clearing.core.frames import copy_in, copy_out
 from clearing.kernels.history import contributions
 from clearing.kernels.scanning import Market, scan
 from clearing.members.queries import IS_CLEARED
-from clearing.risk.models import AccountMargin, ClassMargin
-from clearing.risk.valuation import Arrays, History, stored_arrays
+from clearing.risk.models import AccountMargin, ClassMargin, StressRegime
+from clearing.risk.scenarios import scenarios_on
+from clearing.risk.stress import Book, Margins, money
+from clearing.risk.valuation import Arrays, History, stored_arrays, stored_stress
 from clearing.rules.collateral import EURO
 from clearing.rules.margin import SCENARIOS, margin_call
 from clearing.rules.money import ZERO, from_kernel
-
-Margins = dict[tuple[int, str], Decimal]
 
 # A net account holds one side of a contract only, so both halves fall into its one portfolio.
 _HOLDINGS = f"""
@@ -41,15 +40,34 @@ def margin_accounts(*, day: date, clearer_id: int) -> None:
         with_equity(account_margins(classes), day=day, clearer_id=clearer_id),
         cover(day=day, clearer_id=clearer_id),
     )
+    added = _stress(day, clearer_id, margins)
     rows = []
     for key in sorted(margins.keys() | covers.keys()):
         amounts = {"initial_margin": margins.get(key, ZERO), **vars(covers.get(key, Cover()))}
         rows.append({"date": day, "account_id": key[0], "currency": key[1], **amounts, "call": margin_call(**amounts)})
+        rows[-1]["at_stress"] = added.get(key, ZERO)
     if rows:
         copy_in(AccountMargin._meta.db_table, pl.DataFrame(rows))
     # NUMERIC rounds these to the cent on the way in.
     working = classes.with_columns(pl.col(pl.Float64).round(6), date=day)
     copy_in(ClassMargin._meta.db_table, working)
+
+
+def _stress(day: date, clearer_id: int, margins: Margins) -> Margins:
+    """Store the stress test. Where margins are at stress, raise `margins` first, and return by how much."""
+    if not (scenarios := scenarios_on(day)):
+        return {}
+    book, added = Book(day, clearer_id), {}
+    costs = book.costs(stored_stress(day), scenarios)
+    at_stress = set(StressRegime.objects.filter(date__lte=day, until__gte=day).values_list("segment", flat=True))
+    for (account_id, segment, currency), worst in zip(
+        costs.accounts.rows(), (costs.plain + costs.large).max(axis=1), strict=True
+    ):
+        key = account_id, currency
+        if segment in at_stress and (more := money(worst) - margins.get(key, ZERO)) > 0:
+            added[key], margins[key] = more, money(worst)
+    book.store(costs, margins, scenarios)
+    return added
 
 
 def with_equity(margins: Margins, *, day: date, clearer_id: int) -> Margins:

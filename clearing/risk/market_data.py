@@ -30,8 +30,8 @@ class MarketData:
     def of_close(cls, *, day: date, previous: date | None) -> Self:
         return cls(day=day, contracts=contracts_to_value(day=day, previous=previous))
 
-    def __init__(self, *, day: date, contracts: QuerySet[Contract]) -> None:
-        self.day, self.quotes, self.settings = day, Quotes(day), parameters(day)
+    def __init__(self, *, day: date, contracts: QuerySet[Contract], quotes: Quotes | None = None) -> None:
+        self.day, self.quotes, self.settings = day, quotes or Quotes(day), parameters(day)
         self.finals = FinalPrices(self.quotes)
         self.all = as_on(day, contracts)
         self.unlisted = list(contracts.exclude(terms__date__lte=day))
@@ -86,10 +86,14 @@ class MarketData:
 
     def gaps(self) -> list[Problem]:
         """Everything that the valuation needs and lacks, each once."""
+        return [Problem(reason) for _, reason in sorted(self.lacking().items())]
+
+    def lacking(self) -> dict[str, str]:
+        """The same, by the code that lacks it."""
         reasons: dict[str, str] = {}
         for subject, reason in (*self._gaps(), *self._gaps_of_endings(), *self._gaps_of_currencies()):
             reasons.setdefault(subject, f"{subject} {reason}")
-        return [Problem(reasons[subject]) for subject in sorted(reasons)]
+        return reasons
 
     def _gaps(self) -> Iterator[tuple[str, str]]:
         yield from ((contract.code, "is not listed yet") for contract in self.unlisted)

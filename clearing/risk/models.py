@@ -3,8 +3,8 @@ from django.db.models import F, Q
 
 from clearing.contracts.models import Contract, Underlying
 from clearing.core import fields, guards
-from clearing.core.models import Dated
-from clearing.members.models import Account
+from clearing.core.models import Dated, Segment
+from clearing.members.models import Account, Member
 from clearing.rules.equity import Half, Lot, View
 from clearing.rules.margin import IntervalType, Portfolio
 
@@ -84,6 +84,8 @@ class AccountMargin(models.Model):
     account = fields.bulk_key(Account)
     currency = fields.currency()
     initial_margin = fields.money()
+    at_stress = fields.money(db_default=0)
+    """The part of it that a `StressRegime` adds."""
     collateral = fields.money()
     already_called = fields.money()
     call = fields.money()
@@ -149,3 +151,68 @@ class EquityMargin(models.Model):
             Lot(self.next_shares, self.next_cash),
             Lot(self.second_shares, self.second_cash),
         )
+
+
+class AccountStress(models.Model):
+    pk = models.CompositePrimaryKey("date", "account", "currency", "scenario")
+    date = models.DateField()
+    account = fields.bulk_key(Account)
+    currency = fields.currency()
+    scenario = fields.code()
+    cost = fields.money()
+    large = fields.money()
+    """What its large positions add."""
+    risk = fields.money()
+    """Those two, less its initial margin."""
+
+    class Meta:
+        triggers = guards.frozen_once_closed()
+
+
+class MemberStress(models.Model):
+    """A clearing member's risk, in euros."""
+
+    date = models.DateField()
+    segment = models.ForeignKey(Segment, models.PROTECT, related_name="+")
+    scenario = fields.code()
+    member = fields.bulk_key(Member)
+    party = models.CharField(max_length=80)
+    """Its group on that day, or else itself."""
+    own = fields.money()
+    clients = fields.money()
+    concentration = fields.money()
+    risk = fields.money()
+
+    class Meta:
+        constraints = [
+            fields.unique("member_stress_once", "date", "segment", "scenario", "member"),
+            fields.check("member_stress_adds_up", Q(risk=F("own") + F("clients") + F("concentration"))),
+        ]
+        triggers = guards.frozen_once_closed()
+
+
+class StressRegime(models.Model):
+    """After a heavy use of the fund, no account's margin is under its cost in the worst stress scenario."""
+
+    segment = models.ForeignKey(Segment, models.PROTECT, related_name="+")
+    date = models.DateField()
+    until = models.DateField()
+    """Its last day."""
+
+    class Meta:
+        triggers = [guards.append_only(), guards.no_backdating(inputs=True)]
+
+
+class Backtest(models.Model):
+    """The margin of the close of `tested`, and the worse loss of the two closes after it."""
+
+    pk = models.CompositePrimaryKey("date", "account", "currency")
+    date = models.DateField()
+    tested = models.DateField()
+    account = fields.bulk_key(Account)
+    currency = fields.currency()
+    margin = fields.money()
+    loss = fields.money()
+
+    class Meta:
+        triggers = guards.frozen_once_closed()

@@ -41,6 +41,6 @@ def margin_working(*, day: date, account: Account) -> list[MarginWorking]:
         securities = EquityMargin.objects.filter(date=day, account=account, currency=margin.currency)
         unsettled = securities.aggregate(total=Sum(Round("margin", 2)))["total"]
         floor += max(-(unsettled or ZERO), ZERO)
-        rounding = margin.initial_margin - cost - charge - credit - floor - (unsettled or ZERO)
+        rounding = margin.initial_margin - margin.at_stress - cost - charge - credit - floor - (unsettled or ZERO)
         result.append(MarginWorking(margin, cost, charge, credit, unsettled, floor, rounding))
     return result

@@ -2,7 +2,7 @@
 
 import io
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -18,6 +18,7 @@ from clearing.refusals import Problem, Refusal
 from clearing.risk.market_data import MarketData
 from clearing.risk.marks import Valued, store_marks
 from clearing.risk.models import ScenarioArrays
+from clearing.risk.scenarios import Scenario, scenarios_on
 from clearing.rules.families import OPTIONS, Right, Style
 from clearing.rules.margin import SCENARIOS, IntervalType
 from clearing.rules.parameters import LARGE_POSITION_TIERS
@@ -26,6 +27,8 @@ from clearing.rules.parameters import LARGE_POSITION_TIERS
 # A tick is a cent on a share, and about a point on an index of 20,000.
 LEAST_TICK = 0.01
 TICK_SHARE = 1 / 20_000
+LEAST_STRESSED = 1e-6
+"""The models take no price or volatility of zero."""
 
 # The scenarios, then today's market as one more column.
 _MOVES = np.array([step / 5 for step, _ in SCENARIOS] + [0])
@@ -42,6 +45,18 @@ class History(NamedTuple):
     """How far into the worst losses value at risk and expected shortfall reach."""
 
 
+class Stress(NamedTuple):
+    """One contract's value as [contract, tier, scenario]. A tier widens the scenario's price move."""
+
+    contract_ids: Ints
+    underlying_ids: Ints
+    deltas: Floats
+    """In units of the underlying, today."""
+    values: Floats
+    tier_from: Floats
+    tier_widening: Floats
+
+
 class Arrays(NamedTuple):
     market: Market
     history: History
@@ -52,7 +67,8 @@ def value_day(*, day: date, previous: date | None) -> None:
     data = MarketData.of_close(day=day, previous=previous)
     valuation, content = _Valuation(data), io.BytesIO()
     past = {f"history_{name}": array for name, array in _history(data)._asdict().items()}
-    np.savez(content, **valuation.market()._asdict(), **past)
+    stress = {f"stress_{name}": a for name, a in valuation.stress(scenarios_on(day, data.quotes))._asdict().items()}
+    np.savez(content, **valuation.market()._asdict(), **past, **stress)
     ScenarioArrays.objects.create(date=day, content=content.getvalue())
     store_marks(data, valuation.valued(), previous)
 
@@ -67,11 +83,25 @@ def stored_arrays(day: date) -> Arrays:
         return Arrays(market, History(*(stored[f"history_{name}"] for name in History._fields)))
 
 
+def stored_stress(day: date) -> Stress:
+    with np.load(io.BytesIO(ScenarioArrays.objects.get(date=day).content)) as stored:
+        return Stress(*(stored[f"stress_{name}"] for name in Stress._fields))
+
+
+def stresser(data: MarketData) -> Callable[[list[Scenario]], Stress]:
+    return _Valuation(data).stress
+
+
+def _worth(data: MarketData) -> Floats:
+    """Of one contract of each FX rolling future, in euros."""
+    prices = {contract: data.price(contract) or Decimal(1) for contract in data.currency_contracts}
+    return _floats(c.size * price / data.euro_rate(c, price) for c, price in prices.items())
+
+
 def _history(data: MarketData) -> History:
     contracts = data.currency_contracts
     returns = history.two_day_returns(data.history.to_numpy()) if contracts else np.zeros((0, 0))
-    prices = [data.price(contract) or Decimal(1) for contract in contracts]
-    worth = _floats(c.size * price / data.euro_rate(c, price) for c, price in zip(contracts, prices, strict=True))
+    worth = _worth(data)
     levels = (Fraction(data.settings[name]) for name in ("value_at_risk", "expected_shortfall"))
     tails = _ints(history.tail_size(len(returns), level) for level in levels)
     return History(_ints(c.pk for c in contracts), _ints(c.underlying_id for c in contracts), returns * worth, tails)
@@ -183,6 +213,37 @@ class _Valuation:
             offset_deltas=_floats(d for o in offsets for d in (o.first_delta, o.second_delta)).reshape(-1, 2),
             offset_credit=_floats(offset.credit / 100 for offset in offsets),
         )
+
+    def stress(self, scenarios: list[Scenario]) -> Stress:
+        """As in the margin's scenarios, a future's value is its move and an option's is its whole model value."""
+        data, options, scanned = self.data, self.is_option, len(self.data.contracts)
+        contracts = data.contracts + data.currency_contracts
+        tiers = LARGE_POSITION_TIERS if any(c.daily_volume for c in data.classes.values()) else ()
+        tier_from, widenings = (
+            _floats([0, *(data.settings[f"{name}_{n}"] / 100 for n in tiers)])
+            for name in ("large_position", "widening")
+        )
+        by_underlying = {
+            pk: [s.moves.get(pk, (0, 0)) for s in scenarios] for pk in {c.underlying_id for c in contracts}
+        }
+        moves = np.array([by_underlying[c.underlying_id] for c in contracts], float).reshape(
+            len(contracts), len(scenarios), 2
+        )
+        sizes, values = _floats(c.size for c in data.contracts), []
+        for widening in widenings:
+            move = np.maximum(moves[:, :, 0] * (1 + widening), -1)
+            value = self.reference[:, None] * move[:scanned]
+            if scenarios:
+                volatility = np.maximum(self.volatility[:, None] * (1 + moves[:scanned, :, 1]), LEAST_STRESSED)
+                price = np.maximum(self.reference[:, None] + value, LEAST_STRESSED)
+                value[options] = pricing.value_options(self._options(options), price[options], volatility[options])[0]
+            values.append(np.concatenate([value * sizes[:, None], _worth(data)[:, None] * move[scanned:]]))
+        if broken := np.flatnonzero(~np.isfinite(values).all(axis=(0, 2))).tolist():
+            problems = [Problem(f"{contracts[i]} has no finite value under stress") for i in broken]
+            raise Refusal("no_value", f"{data.day} cannot close. Check the scenarios.", problems)
+        deltas = np.concatenate([self.deltas[0, :, WIDTH] * sizes, _floats(c.size for c in data.currency_contracts)])
+        ids = _ints(c.pk for c in contracts), _ints(c.underlying_id for c in contracts)
+        return Stress(*ids, deltas, np.stack(values, axis=1), tier_from, widenings)
 
     def valued(self) -> dict[int, Valued]:
         result = {}

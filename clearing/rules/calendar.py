@@ -1,5 +1,6 @@
 """Business days."""
 
+from calendar import monthrange
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -23,6 +24,12 @@ def parse_day(text: str) -> date:
     if not 1900 <= day.year < 2200:
         raise ValueError(f"{text} is not a date between 1900 and 2199.")
     return day
+
+
+def add_months(day: date, months: int) -> date:
+    """Three months before 31 May is the last day of February."""
+    year, month = divmod(12 * day.year + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
 class CalendarCode(Term):

@@ -70,6 +70,14 @@ TOPICS = {
         "value_at_risk": _percent("Confidence of FX value at risk", "99.5"),
         "expected_shortfall": _percent("Confidence of FX expected shortfall", 99),
     },
+    "Risk controls": {
+        "risk_limit": _percent("Share of its equity that a member may leave uncovered during the day", 5),
+        "price_alert": _percent("Share of its interval by which a price must move to bring a call", 80),
+        "extraordinary_minutes": Setting(
+            "Minutes in which an extraordinary call is paid", 60, least=1, most=1440, whole=True
+        ),
+        "interval_confidence": Setting("Confidence of a calibrated interval, in percent", 99, least=99, most=100),
+    },
     "Life of a contract": {
         "amendment_days": Setting("Business days for which a trade can be amended", 5, most=250, whole=True),
         "suspension_days": Setting(
@@ -111,6 +119,28 @@ TOPICS = {
         "fund_minimum_general": _euros("Least default fund contribution of a general member", 1_000_000),
         "fund_minimum_individual": _euros("Least contribution of an individual or special member", 500_000),
         "individual_fund_minimum": _euros("Least individual fund of a clearing member", 0),
+        "fund_factor": Setting(
+            "Size of the default fund, in percent of the two largest risks", 110, least=100, most=1000, per_segment=True
+        ),
+        "fund_floor": _euros("Least size of the default fund", 25_000_000),
+        "fund_step": Setting(
+            "What an additional contribution is rounded up to, in euros", 50_000, least=1, whole=True, per_segment=True
+        ),
+        "fund_months": Setting(
+            "Months of stress tests behind a sizing", 3, least=1, most=120, whole=True, per_segment=True
+        ),
+        "publication_days": Setting("Business days within which a sizing is published", 2, most=60, whole=True),
+        "default_period_days": Setting(
+            "Calendar days after a first default that share one cap", 90, most=1000, whole=True
+        ),
+        "replenishment_cap": Setting("Times its contribution that a member puts back in them", 2, most=100, whole=True),
+        "continuity_cap": Setting("Times its contribution that it pays for continuity", 1, most=100, whole=True),
+        "relief_days": Setting(
+            "Business days in which a leaver can close out, and not replenish", 5, most=60, whole=True
+        ),
+        "stress_margin_months": Setting(
+            "Months of margins at stress after a heavy or repeated use", 3, most=120, whole=True
+        ),
         "house_first": Setting("The house's first tranche in a default, in euros", 0, per_segment=True),
         "house_second": Setting("The house's second tranche in a default, in euros", 0, per_segment=True),
     },

@@ -16,7 +16,7 @@ from clearing.refusals import Refusal
 from clearing.rules.calendar import DAY
 from clearing.rules.collateral import CASH, EURO
 from clearing.rules.money import to_cents
-from clearing.sample import bank, equities
+from clearing.sample import bank, equities, risk
 from clearing.sample.affairs import start_affairs
 from clearing.sample.book import Rows
 from clearing.sample.market import SampleMarket
@@ -25,6 +25,7 @@ from clearing.settlement.models import PaymentKind
 from clearing.settlement.queries import with_outstanding
 
 DAYS = 15
+FUND_SIZED_DAYS_AGO = 4
 
 
 def build_sample_house(*, now: datetime, days: int = DAYS, announce: Callable[[str], None] = lambda day: None) -> None:
@@ -48,7 +49,10 @@ def build_sample_house(*, now: datetime, days: int = DAYS, announce: Callable[[s
             answers += _depositorys_answer(day)
             load_files([*_files(market.day_files(day)), *answers], actor=ACTOR, now=now)
         close_day(day, actor=ACTOR)
+        if left == FUND_SIZED_DAYS_AGO:
+            risk.publish_first_funds(day, now)
         day = trading_days.after(day)
+    risk.load_index_history(market.first_day)
     start_affairs(now)
 
 

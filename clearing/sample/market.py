@@ -9,7 +9,7 @@ import numpy as np
 
 from clearing.kernels import pricing
 from clearing.rules.calendar import DAY, Calendar
-from clearing.sample import book, equities
+from clearing.sample import book, equities, risk
 from clearing.sample.book import Asset, Rows
 from clearing.sample.other_markets import SPLIT_SHARE, OtherMarkets
 
@@ -84,7 +84,9 @@ class SampleMarket:
             "securities": book.securities(self.first_day),
             "collateral": book.collateral(self.first_day),
         }
-        return _joined(files, self.others.standing_files(), equities.standing_files())
+        return _joined(
+            files, self.others.standing_files(), equities.standing_files(), risk.standing_files(self.first_day)
+        )
 
     def day_files(self, day: date) -> dict[str, Rows]:
         closes = self._closes(day)

@@ -6,7 +6,7 @@ from django.db.models import F, Q
 
 from clearing.contracts.models import Contract
 from clearing.core import fields, guards
-from clearing.core.models import Dated
+from clearing.core.models import Dated, Segment
 from clearing.members.models import Account, Member
 from clearing.rules.families import Family
 from clearing.rules.flows import FlowKind
@@ -65,6 +65,10 @@ class FlowLine(models.Model):
         triggers = guards.frozen_once_closed()
 
 
+def adds_up(name: str, *parts: str) -> models.CheckConstraint:
+    return fields.check(name, Q(net=sum(map(F, parts[1:]), F(parts[0]))))
+
+
 class Amounts(models.Model):
     """The parts of a day's payment, all from the holder's side, so a call is negative here."""
 
@@ -86,7 +90,6 @@ class Amounts(models.Model):
 
     class Meta:
         abstract = True
-        constraints = [fields.check("%(class)s_adds_up", Q(net=sum(map(F, PARTS[1:]), F(PARTS[0]))))]
 
 
 class AccountSettlement(Amounts):
@@ -95,7 +98,31 @@ class AccountSettlement(Amounts):
     pk = models.CompositePrimaryKey("date", "account", "currency")
     account = fields.bulk_key(Account)
 
-    class Meta(Amounts.Meta):
+    class Meta:
+        constraints = [adds_up("account_settlement_adds_up", *PARTS)]
+        triggers = guards.frozen_once_closed()
+
+
+class FundReason(Term):
+    CONTRIBUTION = "contribution"
+    REPLENISHMENT = "replenishment"
+    SURPLUS = "surplus"
+    REFUND = "refund", "Refund on leaving"
+
+
+class FundCall(models.Model):
+    """The part of a clearing member's day that goes into a default fund (negative) or comes back from it, in euros."""
+
+    date = models.DateField()
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+")
+    segment = models.ForeignKey(Segment, models.PROTECT, related_name="+")
+    reason = fields.term(FundReason)
+    required = fields.money()
+    held = fields.money()
+    amount = fields.money()
+
+    class Meta:
+        constraints = [fields.unique("fund_call_once", "date", "member", "segment")]
         triggers = guards.frozen_once_closed()
 
 

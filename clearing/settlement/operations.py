@@ -14,10 +14,19 @@ from clearing.ledger.operations import Draft, Line, post
 from clearing.members.models import Member
 from clearing.members.queries import CLEARED_ACCOUNTS, IS_CLEARED
 from clearing.rules.calendar import MADRID
+from clearing.rules.collateral import EURO
 from clearing.rules.flows import FlowKind
 from clearing.settlement.excess import excess_to_return
 from clearing.settlement.flows import rounding_left
-from clearing.settlement.models import PARTS, AccountSettlement, Confirmation, Payment, PaymentKind, payment_reference
+from clearing.settlement.models import (
+    PARTS,
+    AccountSettlement,
+    Confirmation,
+    FundCall,
+    Payment,
+    PaymentKind,
+    payment_reference,
+)
 from clearing.settlement.queries import accounts_of
 
 _HOUSE_BOOKS: dict[str, Book] = {
@@ -60,6 +69,17 @@ def instruct_payments(*, day: date, clearer: Member) -> None:
     for account in accounts:
         if any(getattr(account, part) for part in PARTS):
             totals[account.currency] += account.net
+    for call in FundCall.objects.filter(date=day, member=clearer).order_by("segment_id"):
+        totals[EURO] += call.amount
+        post(
+            [
+                Draft(
+                    f"close {day} {clearer} fund {call.segment_id}",
+                    day,
+                    _fund_lines(call, Book.SETTLEMENT, Book.FUND_CALLED),
+                )
+            ]
+        )
     due_at = payment_deadline(day)
     for currency, amount in totals.items():
         Payment.objects.create(
@@ -107,8 +127,20 @@ def confirm(
                 _line(Book.CALLED, account, moved),
                 _line(Book.MARGIN, account, -moved),
             ]
+        for call in (
+            FundCall.objects.filter(date=payment.date, member=payment.member_id) if payment.currency == EURO else []
+        ):
+            moves = _fund_lines(call, Book.FUND_CALLED, Book.DEFAULT_FUND)
+            lines += [line._replace(amount=settles * line.amount) for line in (*moves, owed(-call.amount))]
     post([Draft(f"payment {payment} confirmation {confirmation.pk}", day, lines)])
     return confirmation
+
+
+def _fund_lines(call: FundCall, first: Book, second: Book) -> list[Line]:
+    return [
+        Line(book, EURO, sign * call.amount, call.member_id, segment=call.segment_id)
+        for book, sign in ((first, 1), (second, -1))
+    ]
 
 
 def _line(book: Book, account: AccountSettlement, amount: Decimal) -> Line:

@@ -1,6 +1,9 @@
 """Rolling positions forward by a day's trades and amendments."""
 
+from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
 
 from clearing.core import sql
 from clearing.core.queries import first_open_date, last_closed_day
@@ -51,10 +54,7 @@ _ROLL = f"""
         (date, account_id, contract_id, carried, bought, sold, bought_value, sold_value, long, short)
     SELECT %(day)s, * FROM ({_rolled("= %(day)s", IS_CLEARED)}) rolled ORDER BY account_id, contract_id
 """
-_PROJECT = f"""
-    SELECT contract_id, long, short
-    FROM ({_rolled("BETWEEN %(first)s AND %(day)s", "= ANY(%(accounts)s)")}) rolled WHERE long + short > 0
-"""
+_PROJECT = _rolled("BETWEEN %(first)s AND %(day)s", "= ANY(%(accounts)s)") + "ORDER BY account_id, contract_id"
 _CARRIED = """
     SELECT account_id, contract_id, long - netted, short - netted FROM (
         SELECT account_id, contract_id, sum(long)::bigint AS long, sum(short)::bigint AS short FROM (
@@ -74,9 +74,29 @@ def roll_positions(*, day: date, previous: date | None, clearer_id: int) -> None
 
 def projected(account: Account, day: date) -> Holdings:
     """By contract, what the account will hold at the close of `day` if nothing more happens."""
-    accounts = [account.pk, *account.daily_accounts.values_list("pk", flat=True)]
-    given = {"previous": last_closed_day(), "first": first_open_date(), "day": day, "accounts": accounts}
-    return {contract_id: (long, short) for contract_id, long, short in sql.fetch(_PROJECT, given)}
+    return {row.contract_id: (row.long, row.short) for row in projected_days([account], day) if row.long or row.short}
+
+
+class Projection(NamedTuple):
+    account_id: int
+    contract_id: int
+    carried: int
+    bought: int
+    sold: int
+    bought_value: Decimal
+    sold_value: Decimal
+    long: int
+    short: int
+
+
+def projected_days(accounts: Sequence[Account], day: date) -> list[Projection]:
+    """The rows that the close of `day` would give these accounts if nothing more happened."""
+    ids = [
+        *(account.pk for account in accounts),
+        *Account.objects.filter(sweeps_to__in=accounts).values_list("pk", flat=True),
+    ]
+    given = {"previous": last_closed_day(), "first": first_open_date(), "day": day, "accounts": ids}
+    return [Projection(*row) for row in sql.fetch(_PROJECT, given)]
 
 
 def carried_in(contract_ids: list[int]) -> dict[int, Holdings]:

@@ -14,16 +14,18 @@ from clearing.collateral.models import PledgeValue, Pool
 from clearing.collateral.queries import cash_held
 from clearing.contracts.models import Security
 from clearing.core.queries import last_closed_day, parameters
+from clearing.default_fund.requirements import requirements
 from clearing.formats.documents import show
 from clearing.members.capital import capital_before_funds
 from clearing.members.models import Member, Tenure
 from clearing.risk.models import AccountMargin
 from clearing.risk.pledges import value_pledges
-from clearing.rules.capital import minimum_contribution, minimum_individual_fund
+from clearing.rules.capital import minimum_individual_fund
 from clearing.rules.collateral import EURO, Purpose, SecurityKind, spare_euro_cash
 from clearing.rules.money import ZERO
 from clearing.settlement.models import AccountSettlement, PaymentKind
 from clearing.settlement.queries import with_outstanding
+from clearing.treasury.models import Movement, MovementStatus
 
 
 @dataclass
@@ -161,14 +163,23 @@ class Holdings:
                 balance.called -= call
 
     def _require_funds(self) -> None:
-        for row in capital_before_funds(self.day):
-            required = {
-                Purpose.DEFAULT_FUND: minimum_contribution(row.type, row.settings),
-                Purpose.INDIVIDUAL_FUND: max(minimum_individual_fund(row.type, row.settings), row.shortfall),
-            }
-            for purpose, amount in required.items():
-                if amount and row.member == self.member:
-                    self.balance(Pool(self.member.pk, row.segment, purpose.value), EURO).required = amount
+        for row in (row for row in capital_before_funds(self.day) if row.member == self.member):
+            if amount := max(minimum_individual_fund(row.type, row.settings), row.shortfall):
+                self._fund(row.segment, Purpose.INDIVIDUAL_FUND).required = amount
+        for (member_id, segment), due in requirements(self.day).items():
+            if member_id == self.member.pk and (due.required or due.called):
+                balance = self._fund(segment, Purpose.DEFAULT_FUND)
+                balance.required, balance.called, balance.held_back = (
+                    due.required,
+                    max(due.called, ZERO),
+                    max(-due.called, ZERO),
+                )
+        calls = Movement.objects.filter(member=self.member, date=self.day, called_for__gt="")
+        for call in calls.exclude(status=MovementStatus.CANCELLED):
+            self._fund(call.segment_id, Purpose.EXTRAORDINARY).required += call.quantity
+
+    def _fund(self, segment: str, purpose: Purpose) -> Balance:
+        return self.balance(Pool(self.member.pk, segment, purpose.value), EURO)
 
 
 def mixes(day: date) -> dict[int, Mix]:

@@ -32,6 +32,8 @@ class Movement(Pooled):
     awaits = models.OneToOneField("self", models.PROTECT, null=True, related_name="releases")
     """In a substitution, the deposit that must arrive first."""
     remark = models.TextField(blank=True)
+    called_for = models.TextField(blank=True)
+    """Where the house has called for it during the day, why."""
 
     class Meta(Pooled.Meta):
         constraints = [*Pooled.Meta.constraints, fields.check("movement_not_zero", ~Q(quantity=0))]

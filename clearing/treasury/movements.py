@@ -11,7 +11,7 @@ from clearing.collateral.eligibility import Assets, quantity_fault
 from clearing.collateral.models import Pledge
 from clearing.collateral.operations import cash_line
 from clearing.core import audit, sql
-from clearing.core.queries import business_date, first_open_date, payment_deadline
+from clearing.core.queries import business_date, first_open_date, payment_deadline, require_no_close_running
 from clearing.formats.documents import show_money
 from clearing.ledger.models import Book
 from clearing.ledger.operations import Draft, Line, post
@@ -20,7 +20,7 @@ from clearing.members.models import Account, Member
 from clearing.refusals import Refusal
 from clearing.risk.pledges import Valuer
 from clearing.rules.calendar import DAY
-from clearing.rules.collateral import CASH, Purpose
+from clearing.rules.collateral import CASH, EURO, Purpose
 from clearing.rules.money import to_cents
 from clearing.settlement.models import (
     Cancellation,
@@ -47,6 +47,17 @@ def deposit(*, member: Member, place: Place, asset: str, quantity: Decimal, now:
     _instruct(movement, movement.date, actor)
     notes = {"Counts for": _in_currency(value, movement)} if movement.security else {}
     return _summary(f"Deposit {movement.what}", movement, {"Deposit": movement.what, **_bank(movement)}, notes)
+
+
+@sql.with_books_locked
+def call_extraordinary(
+    *, member: Member, segment: str, amount: Decimal, due_at: datetime, reason: str, now: datetime, actor: str
+) -> None:
+    """A deposit that the house asks for. It cannot be withdrawn before the day has closed."""
+    require_no_close_running()
+    movement = _draft(member, [Purpose.EXTRAORDINARY.value, segment], EURO, amount, +1, now)
+    movement.called_for = reason
+    _instruct(movement, movement.date, actor, due_at)
 
 
 @proposable
@@ -186,7 +197,7 @@ def _draft(member: Member, place: Place, asset: str, quantity: Decimal, sign: in
     return movement
 
 
-def _instruct(movement: Movement, day: date, actor: str) -> None:
+def _instruct(movement: Movement, day: date, actor: str, due_at: datetime | None = None) -> None:
     movement.date = day
     _mark(movement, MovementStatus.INSTRUCTED, actor)
     if movement.quantity < 0:
@@ -199,7 +210,7 @@ def _instruct(movement: Movement, day: date, actor: str) -> None:
             member=movement.member,
             currency=movement.asset,
             amount=-movement.quantity,
-            due_at=payment_deadline(day - DAY, "movement_hour"),
+            due_at=due_at or payment_deadline(day - DAY, "movement_hour"),
         )
         movement.save()
         send_payment(movement.payment)

@@ -7,6 +7,8 @@ from clearing.closing.models import Run
 from clearing.closing.queries import next_day_to_close
 from clearing.core import outbox
 from clearing.core.queries import business_date, last_closed_day
+from clearing.default_fund.models import Cover
+from clearing.default_fund.queries import drafts
 from clearing.equity.models import Standing, Status
 from clearing.equity.queries import waiting_answers
 from clearing.members.models import Application, ApplicationStatus
@@ -33,6 +35,8 @@ def overview(request: Request) -> HttpResponse:
         "overdue": statuses.count(PaymentStatus.OVERDUE),
         "unmatched": waiting_entries().count(),
         "to_buy": Standing.objects.filter(date__in=[last], status=Status.WITHDRAWN).count(),
+        "drafts": drafts(),
+        "outgrown": Cover.objects.filter(date__in=[last], cover__gt=F("fund")),
         "answers": waiting_answers().count(),
         "stuck": outbox.undelivered().exclude(error="").count(),
         "applications": Application.objects.filter(status=ApplicationStatus.OPEN).count(),

@@ -97,5 +97,5 @@ def margin_class(request: Request, code: str) -> HttpResponse:
         partial(submit, request, set_margin_parameters, underlying=underlying),
         title=f"Change the margin of {underlying}",
         back=link("report", "underlyings"),
-        initial={**(terms or {}), "day": day},
+        initial={**(terms or {}), "day": day, **request.GET.dict()},
     )

@@ -36,12 +36,7 @@ class SeveralFilesField(forms.FileField):
         return [File(upload.name, upload.read()) for upload in data]
 
 
-class UploadForm(forms.Form):
-    tables = SeveralFilesField(
-        label="Files",
-        help_text="CSV, TSV or XLSX; trades as FIX 4.4; or the bank's and the depository's answers in XML.",
-    )
-    kind = forms.ChoiceField(required=False, choices=[("", "From each file's name"), *((k, k) for k in KINDS)])
+class ConventionsForm(forms.Form):
     decimal = forms.ChoiceField(
         label="Decimal mark",
         required=False,
@@ -50,6 +45,15 @@ class UploadForm(forms.Form):
     dates = forms.ChoiceField(
         required=False, choices=[("", "From the file"), ("day-first", "Day first"), ("month-first", "Month first")]
     )
+
+
+class UploadForm(ConventionsForm):
+    tables = SeveralFilesField(
+        label="Files",
+        help_text="CSV, TSV or XLSX; trades as FIX 4.4; or the bank's and the depository's answers in XML.",
+    )
+    kind = forms.ChoiceField(required=False, choices=[("", "From each file's name"), *((k, k) for k in KINDS)])
+    field_order = ["tables", "kind"]
 
 
 @allow(change=_UPLOADERS)

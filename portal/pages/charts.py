@@ -1,4 +1,4 @@
-"""Margin against collateral over time, laid out for an SVG."""
+"""Two amounts over time, laid out for an SVG."""
 
 import math
 from dataclasses import dataclass
@@ -21,6 +21,8 @@ Point = tuple[date, Decimal, Decimal]
 class Chart:
     currency: str
     points: list[Point]
+    title: str = "Margin and collateral"
+    labels: tuple[str, str] = ("Initial margin", "Collateral")
 
     @cached_property
     def _step(self) -> float:

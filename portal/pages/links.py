@@ -12,6 +12,7 @@ from clearing.trades.models import Origin
 
 _OWN_PAGES = {
     ("payments", "reference"): "payment",
+    ("default-fund", "member"): "contribution",
     ("capital", "member"): "firm-capital",
     ("bank-entries", "entry"): "bank-entry",
     ("contracts", "code"): "contract",
@@ -35,12 +36,14 @@ def cell_link(report: Report, name: str, record: Record) -> str | None:
         return link("instruction", row[name])
     if (report.name, name) == ("trades", "id") and row["origin"] != Origin.DELIVERY:
         return link("trade", row["id"])
+    if (report.name, name) == ("stress", "risk"):
+        return link("report", "account-stress", date=day, about=row["member"], scenario=row["scenario"], sort="-risk")
     if report.name == "members":
         return link("report", "statements", member=row["member"]) if name == "member" else None
     if not account:
         return None
     # Trades and deposits can be of a day that has no figures yet.
-    settled = report.name not in ("trades", "deposits", "movements", "ledger", "amendments", "exercises")
+    settled = report.name not in ("trades", "deposits", "movements", "ledger", "amendments", "exercises", "intraday")
     settled &= day is not None
     if name == "account":
         return link("account", account, date=day if settled else None)

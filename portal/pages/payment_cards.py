@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from clearing.reports.books import statement_totals
-from clearing.reports.daily import PAYMENT_PARTS
+from clearing.reports.daily import STATEMENT_PARTS
 from clearing.reports.models import StatementTotal
 from clearing.reports.statement import StatementReading
 from clearing.rules.flows import FlowKind
@@ -49,7 +49,7 @@ def payment_cards(reading: StatementReading) -> list[PaymentCard]:
         previous = before.get((total.clearing_member_id, total.currency))
         parts = [
             Part(field.label, getattr(total, field.name), getattr(previous, field.name, None), _url(total, field.name))
-            for field in PAYMENT_PARTS
+            for field in STATEMENT_PARTS
             if not field.rare or getattr(total, field.name) or getattr(previous, field.name, None)
         ]
         cards.append(
@@ -68,6 +68,8 @@ def payment_cards(reading: StatementReading) -> list[PaymentCard]:
 
 def _url(total: StatementTotal, part: str) -> str:
     same = {"date": total.date, "about": total.member.code, "currency": total.currency}
+    if part == "default_fund":
+        return link("report", "fund-calls", **same)
     if part in list(FlowKind):
         return link("report", "cash-flows", kind=part, **same)
     return (

@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import date
 from decimal import Decimal
 
+from clearing.default_fund.sizing import size_fund
 from clearing.loading.operations import load_files, read_paths
 from clearing.sample.depository import SimulatedDepository
 from tests.books import House, read_csv
@@ -16,7 +17,7 @@ def by_key(rows, value, *key):
     return figures
 
 
-def test_all_ten_days_agree_with_the_expected_cash_margin_deliveries_and_positions(db, shared_data):
+def test_all_ten_days_agree_with_the_expected_figures(db, shared_data):
     house, book = House(), shared_data / "june-2026"
     depository = SimulatedDepository()
     days = sorted(path.name for path in book.glob("2026-*"))
@@ -27,7 +28,7 @@ def test_all_ten_days_agree_with_the_expected_cash_margin_deliveries_and_positio
         house.close(day)
 
     def both(name, value, *key, on=days):
-        found = [row for day in on for row in house.report(name, day)]
+        found = [row for day in on for row in house.report(name, day) if row.get("segment") != "equity"]
         return (
             by_key(rows, value, *key) for rows in (found, read_csv((book / "expected" / f"{name}.csv").read_text()))
         )
@@ -61,4 +62,12 @@ def test_all_ten_days_agree_with_the_expected_cash_margin_deliveries_and_positio
             {(row["account"], underlyings[row["contract"]], name): Decimal(row[name]) for name in ("shares", "cash")}
         )
     assert (settled, set(depository.house_shares.values()), depository.house_cash["EUR"]) == (due, {0}, 0)
+    size_fund(segment="derivatives", day=date.fromisoformat(days[-1]), actor="test")
+    for name, value, key, on in (
+        ("stress", "risk", ("date", "scenario", "member"), days),
+        *(("default-fund", value, ("member",), days[-1:]) for value in ("size", "exposure", "minimum", "contribution")),
+    ):
+        found, expected = both(name, value, *key, on=on)
+        assert found.keys() == expected.keys()
+        assert [key for key, due in expected.items() if abs(found[key] - due) > 1 + abs(due) / 10**6] == []
     assert house.faults() == []

@@ -35,11 +35,13 @@ class Migration(migrations.Migration):
                             ("called", "Margin called"),
                             ("margin", "Margin collateral"),
                             ("default_fund", "Default fund"),
+                            ("fund_called", "Default fund called"),
                             ("individual_fund", "Individual fund"),
                             ("extraordinary", "Extraordinary fund"),
                             ("bank", "Bank"),
                             ("depository", "Depository"),
                             ("novation", "Novation"),
+                            ("default_losses", "Applied to defaults"),
                             ("fees", "Fees"),
                             ("rounding", "Rounding"),
                         ],
@@ -148,6 +150,14 @@ class Migration(migrations.Migration):
                 condition=models.Q(("book__in", ["called", "margin"])), fields=["account"], name="posting_by_account"
             ),
         ),
+        migrations.AddIndex(
+            model_name="posting",
+            index=models.Index(
+                condition=models.Q(("book__in", ["default_fund", "fund_called"])),
+                fields=["book"],
+                name="posting_of_funds",
+            ),
+        ),
         migrations.AddConstraint(
             model_name="posting",
             constraint=models.CheckConstraint(
@@ -159,11 +169,13 @@ class Migration(migrations.Migration):
                             "called",
                             "margin",
                             "default_fund",
+                            "fund_called",
                             "individual_fund",
                             "extraordinary",
                             "bank",
                             "depository",
                             "novation",
+                            "default_losses",
                             "fees",
                             "rounding",
                         ],
@@ -183,12 +195,15 @@ class Migration(migrations.Migration):
             constraint=models.CheckConstraint(
                 condition=models.Q(
                     models.Q(
-                        ("book__in", ["bank", "depository", "novation", "fees", "rounding"]),
+                        ("book__in", ["bank", "depository", "novation", "fees", "rounding", "default_losses"]),
                         ("account", None),
                         ("member", None),
                     ),
                     models.Q(
-                        models.Q(("book__in", ["bank", "depository", "novation", "fees", "rounding"]), _negated=True),
+                        models.Q(
+                            ("book__in", ["bank", "depository", "novation", "fees", "rounding", "default_losses"]),
+                            _negated=True,
+                        ),
                         ("member__isnull", False),
                     ),
                     _connector="OR",

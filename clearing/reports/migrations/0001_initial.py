@@ -42,6 +42,7 @@ class Migration(migrations.Migration):
                         serialize=False,
                     ),
                 ),
+                ("default_fund", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("initial_margin", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("collateral", models.DecimalField(decimal_places=2, max_digits=26)),
                 (
@@ -65,9 +66,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
-            options={
-                "abstract": False,
-            },
         ),
         migrations.CreateModel(
             name="Statement",
@@ -134,35 +132,39 @@ class Migration(migrations.Migration):
                                                 django.db.models.expressions.CombinedExpression(
                                                     django.db.models.expressions.CombinedExpression(
                                                         django.db.models.expressions.CombinedExpression(
-                                                            models.F("variation_margin"), "+", models.F("premium")
+                                                            django.db.models.expressions.CombinedExpression(
+                                                                models.F("variation_margin"), "+", models.F("premium")
+                                                            ),
+                                                            "+",
+                                                            models.F("exercise"),
                                                         ),
                                                         "+",
-                                                        models.F("exercise"),
+                                                        models.F("deferral"),
                                                     ),
                                                     "+",
-                                                    models.F("deferral"),
+                                                    models.F("dividend"),
                                                 ),
                                                 "+",
-                                                models.F("dividend"),
+                                                models.F("fee"),
                                             ),
                                             "+",
-                                            models.F("fee"),
+                                            models.F("fail_cost"),
                                         ),
                                         "+",
-                                        models.F("fail_cost"),
+                                        models.F("penalty"),
                                     ),
                                     "+",
-                                    models.F("penalty"),
+                                    models.F("margin_call"),
                                 ),
                                 "+",
-                                models.F("margin_call"),
+                                models.F("margin_return"),
                             ),
                             "+",
-                            models.F("margin_return"),
+                            models.F("default_fund"),
                         ),
                     )
                 ),
-                name="statementtotal_adds_up",
+                name="statement_total_adds_up",
             ),
         ),
         pgtrigger.migrations.AddTrigger(

@@ -1,4 +1,5 @@
 import django.db.models.deletion
+import django.db.models.expressions
 import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
@@ -9,6 +10,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("contracts", "0001_initial"),
+        ("core", "0001_initial"),
         ("members", "0001_initial"),
     ]
 
@@ -31,6 +33,14 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="StressRegime",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField()),
+                ("until", models.DateField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="AccountMargin",
             fields=[
                 (
@@ -42,9 +52,70 @@ class Migration(migrations.Migration):
                 ("date", models.DateField()),
                 ("currency", models.CharField(db_collation="C", max_length=3)),
                 ("initial_margin", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("at_stress", models.DecimalField(db_default=0, decimal_places=2, max_digits=26)),
                 ("collateral", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("already_called", models.DecimalField(decimal_places=2, max_digits=26)),
                 ("call", models.DecimalField(decimal_places=2, max_digits=26)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="members.account",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="AccountStress",
+            fields=[
+                (
+                    "pk",
+                    models.CompositePrimaryKey(
+                        "date",
+                        "account",
+                        "currency",
+                        "scenario",
+                        blank=True,
+                        editable=False,
+                        primary_key=True,
+                        serialize=False,
+                    ),
+                ),
+                ("date", models.DateField()),
+                ("currency", models.CharField(db_collation="C", max_length=3)),
+                ("scenario", models.CharField(db_collation="C", max_length=64)),
+                ("cost", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("large", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("risk", models.DecimalField(decimal_places=2, max_digits=26)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="members.account",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Backtest",
+            fields=[
+                (
+                    "pk",
+                    models.CompositePrimaryKey(
+                        "date", "account", "currency", blank=True, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("date", models.DateField()),
+                ("tested", models.DateField()),
+                ("currency", models.CharField(db_collation="C", max_length=3)),
+                ("margin", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("loss", models.DecimalField(decimal_places=2, max_digits=26)),
                 (
                     "account",
                     models.ForeignKey(
@@ -207,6 +278,33 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="MemberStress",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField()),
+                ("scenario", models.CharField(db_collation="C", max_length=64)),
+                ("party", models.CharField(max_length=80)),
+                ("own", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("clients", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("concentration", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("risk", models.DecimalField(decimal_places=2, max_digits=26)),
+                (
+                    "member",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="members.member",
+                    ),
+                ),
+                (
+                    "segment",
+                    models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.segment"),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Offset",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -297,6 +395,11 @@ class Migration(migrations.Migration):
             name="underlying",
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="contracts.underlying"),
         ),
+        migrations.AddField(
+            model_name="stressregime",
+            name="segment",
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.segment"),
+        ),
         migrations.AddConstraint(
             model_name="accountmargin",
             constraint=models.CheckConstraint(
@@ -379,6 +482,132 @@ class Migration(migrations.Migration):
                     referencing="REFERENCING NEW TABLE AS added ",
                     table="risk_accountmargin",
                     when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="accountstress",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="5fcd76cf8b22e1eec87675927d3e103a7ab5887f",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_closed_insert_403f6",
+                    referencing="REFERENCING NEW TABLE AS added ",
+                    table="risk_accountstress",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="accountstress",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF;\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="52b7399bf7c48fd2fd50fed75aeb0a7fdc93a877",
+                    level="STATEMENT",
+                    operation="UPDATE",
+                    pgid="pgtrigger_closed_update_5e5bc",
+                    referencing="REFERENCING OLD TABLE AS removed  NEW TABLE AS added ",
+                    table="risk_accountstress",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="accountstress",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="9200dab8a10b08b7a3e276c5d4e89a62b48db03f",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_closed_delete_7c3a9",
+                    referencing="REFERENCING OLD TABLE AS removed ",
+                    table="risk_accountstress",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="accountstress",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_truncate",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="9596bf5e6c4aba8a7f74e30ffb09a55c97dbdee5",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_no_truncate_5ca81",
+                    table="risk_accountstress",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="backtest",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="910cb6ff5d16c6875334df00fe7e20092e35928e",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_closed_insert_6c7d8",
+                    referencing="REFERENCING NEW TABLE AS added ",
+                    table="risk_backtest",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="backtest",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF;\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="63791a5c863b334aeda886ea1b863f7079a93b25",
+                    level="STATEMENT",
+                    operation="UPDATE",
+                    pgid="pgtrigger_closed_update_a0c61",
+                    referencing="REFERENCING OLD TABLE AS removed  NEW TABLE AS added ",
+                    table="risk_backtest",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="backtest",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="e6f7af949ad1c7bff8b50c8fe27f28fc58454209",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_closed_delete_0051e",
+                    referencing="REFERENCING OLD TABLE AS removed ",
+                    table="risk_backtest",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="backtest",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_truncate",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="e058f70ec4911944288b8a5a172e5d26c96f1750",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_no_truncate_29693",
+                    table="risk_backtest",
+                    when="BEFORE",
                 ),
             ),
         ),
@@ -599,6 +828,91 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddConstraint(
+            model_name="memberstress",
+            constraint=models.UniqueConstraint(
+                fields=("date", "segment", "scenario", "member"), name="member_stress_once"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="memberstress",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    (
+                        "risk",
+                        django.db.models.expressions.CombinedExpression(
+                            django.db.models.expressions.CombinedExpression(models.F("own"), "+", models.F("clients")),
+                            "+",
+                            models.F("concentration"),
+                        ),
+                    )
+                ),
+                name="member_stress_adds_up",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="memberstress",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="df86f103e653617d7b60eb3061b1dc54f0ff6d52",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_closed_insert_3a32f",
+                    referencing="REFERENCING NEW TABLE AS added ",
+                    table="risk_memberstress",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="memberstress",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF;\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="4d92ac2d0c193b02971e687d816155038ee33ad9",
+                    level="STATEMENT",
+                    operation="UPDATE",
+                    pgid="pgtrigger_closed_update_48db8",
+                    referencing="REFERENCING OLD TABLE AS removed  NEW TABLE AS added ",
+                    table="risk_memberstress",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="memberstress",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="7af12ea819c32f271c525525c38b0736ee8896d6",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_closed_delete_a915e",
+                    referencing="REFERENCING OLD TABLE AS removed ",
+                    table="risk_memberstress",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="memberstress",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_truncate",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="8d7c43d5d7dd0a7d660e948f5c1c80d64e489f9c",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_no_truncate_feda0",
+                    table="risk_memberstress",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
             model_name="offset",
             constraint=models.UniqueConstraint(fields=("priority", "date"), name="offset_once"),
         ),
@@ -742,6 +1056,37 @@ class Migration(migrations.Migration):
                     pgid="pgtrigger_no_truncate_2b92b",
                     table="risk_stressmove",
                     when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="stressregime",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="0342f6cc009b67d282153d32e78306552131bcf3",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_9a01d",
+                    table="risk_stressregime",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="stressregime",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="035633568e53eb00f9476f3f6fbd36d808295206",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_closed_insert_07035",
+                    referencing="REFERENCING NEW TABLE AS added ",
+                    table="risk_stressregime",
+                    when="AFTER",
                 ),
             ),
         ),

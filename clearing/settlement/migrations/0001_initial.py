@@ -12,6 +12,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("contracts", "0001_initial"),
+        ("core", "0001_initial"),
         ("members", "0001_initial"),
     ]
 
@@ -58,6 +59,29 @@ class Migration(migrations.Migration):
                 ("rule", models.TextField()),
                 ("figures", models.TextField()),
                 ("amount", models.DecimalField(decimal_places=16, max_digits=40)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="FundCall",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("date", models.DateField()),
+                (
+                    "reason",
+                    models.CharField(
+                        choices=[
+                            ("contribution", "Contribution"),
+                            ("replenishment", "Replenishment"),
+                            ("surplus", "Surplus"),
+                            ("refund", "Refund on leaving"),
+                        ],
+                        db_collation="C",
+                        max_length=32,
+                    ),
+                ),
+                ("required", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("held", models.DecimalField(decimal_places=2, max_digits=26)),
+                ("amount", models.DecimalField(decimal_places=2, max_digits=26)),
             ],
         ),
         migrations.CreateModel(
@@ -143,9 +167,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
-            options={
-                "abstract": False,
-            },
         ),
         migrations.CreateModel(
             name="CashFlow",
@@ -326,6 +347,16 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="fundcall",
+            name="member",
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.member"),
+        ),
+        migrations.AddField(
+            model_name="fundcall",
+            name="segment",
+            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.segment"),
+        ),
+        migrations.AddField(
             model_name="payment",
             name="member",
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.member"),
@@ -392,7 +423,7 @@ class Migration(migrations.Migration):
                         ),
                     )
                 ),
-                name="accountsettlement_adds_up",
+                name="account_settlement_adds_up",
             ),
         ),
         pgtrigger.migrations.AddTrigger(
@@ -600,6 +631,73 @@ class Migration(migrations.Migration):
                     operation="TRUNCATE",
                     pgid="pgtrigger_no_truncate_9e1c2",
                     table="settlement_flowline",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="fundcall",
+            constraint=models.UniqueConstraint(fields=("date", "member", "segment"), name="fund_call_once"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="fundcall",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_insert",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="a56d17ee81917a40b14021036665143e62b43d28",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_closed_insert_a4ec5",
+                    referencing="REFERENCING NEW TABLE AS added ",
+                    table="settlement_fundcall",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="fundcall",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_update",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF;\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="e34f904f4a032602236621fa0867814de67eb0b1",
+                    level="STATEMENT",
+                    operation="UPDATE",
+                    pgid="pgtrigger_closed_update_05486",
+                    referencing="REFERENCING OLD TABLE AS removed  NEW TABLE AS added ",
+                    table="settlement_fundcall",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="fundcall",
+            trigger=pgtrigger.compiler.Trigger(
+                name="closed_delete",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                    hash="e7b2393d5873f6db9fe898e609aa50982da9ecfc",
+                    level="STATEMENT",
+                    operation="DELETE",
+                    pgid="pgtrigger_closed_delete_2674e",
+                    referencing="REFERENCING OLD TABLE AS removed ",
+                    table="settlement_fundcall",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="fundcall",
+            trigger=pgtrigger.compiler.Trigger(
+                name="no_truncate",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="49672956e0e42efaef71d40b892543ff1a6cf517",
+                    level="STATEMENT",
+                    operation="TRUNCATE",
+                    pgid="pgtrigger_no_truncate_dc15a",
+                    table="settlement_fundcall",
                     when="BEFORE",
                 ),
             ),

@@ -127,6 +127,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("remark", models.TextField(blank=True)),
+                ("called_for", models.TextField(blank=True)),
                 (
                     "account",
                     models.ForeignKey(

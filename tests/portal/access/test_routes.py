@@ -29,6 +29,7 @@ from portal.access.models import Token, User
 from portal.access.tokens import create_token
 from tests.bank import entry, message
 from tests.books import DONE, MON, NOW, PDF, THU, WED, firm
+from tests.funds import size
 
 # Administrator, risk, operations and auditor; a member's administrator, operator and viewer; a client.
 ROLES = {
@@ -49,8 +50,12 @@ RULES = {
         ALL,
         "",
     ),
-    "desk statement payment approvals attachment firm firm-capital collateral clients": (FIRMS, ""),
+    "desk statement payment approvals attachment firm firm-capital collateral clients contribution": (FIRMS, ""),
     "house parameters run unsettled bank bank-entry firms applications capital all-collateral fails-desk": (HOUSE, ""),
+    "fund stress reverse-stress calibration calibrate": (HOUSE, ""),
+    "sizing": (HOUSE, "AR"),
+    "intraday": (FIRMS, "AR"),
+    "size-fund use-fund set-scenario derive-scenarios upload-history strike-move": ("", "AR"),
     "member": ("aov", ""),
     "client": ("c", ""),
     "approval": (FIRMS, "AROao"),
@@ -64,7 +69,7 @@ RULES = {
         "AO",
     ),
     "parameter margin-class new-application review house-bank": ("", "AR"),
-    "firm-details firm-bank resign apply participant hand-in end-application": ("", "ARa"),
+    "firm-details firm-bank resign apply participant hand-in end-application leaving-notice": ("", "ARa"),
     "report-equity": ("", "ARao"),
     "open-account close-account deposit withdraw substitute standing-order stop-order ticket": ("", "AOao"),
     "users": ("AUa", ""),
@@ -124,6 +129,7 @@ def urls(busy_house, signed_in):
     keys = {
         "end-suspension": Suspension.objects.get(),
         "match-answer set-answer-aside": Answer.objects.get(),
+        "sizing": size(MON),
         "run abandon": Run.objects.first(),
         "approval": proposal,
         "attachment": paper,

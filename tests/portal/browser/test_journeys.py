@@ -147,3 +147,38 @@ def test_a_margin_call_is_paid_and_its_excess_withdrawn(sign_in, demo):
     see(member, "You receive")
     assert bank_pays(member.url.split("/")[-2], "FICdtTrf/CdtTrfTxInf", -1) == "47998.20"
     assert "BROKEN" not in demo.lonja("verify")
+
+
+def test_a_resize_goes_from_the_houses_approval_to_the_members_payment(sign_in, demo):
+    admin, checker, member = map(sign_in, ("administrator", "checker", "member"))
+    close_the_day(admin, a_day_with(demo, "S01-OWN,S03-OWN,400")[1])
+    go(admin, "Overview")
+    see(admin, "have outgrown the default fund")
+    go(admin, "Default fund", "Size it now")
+    fill(admin, "Work it out")
+    propose(admin, checker, button="Propose to publish")
+    day, files = a_day_with(demo, "S01-OWN,S03-OWN,1")
+    (row,) = (
+        r
+        for r in read_csv(demo.lonja("report", "default-fund", "--date", day, "--member", "S01"))
+        if r["segment"] == "derivatives"
+    )
+    required = f"{Decimal(row['contribution']):,}"
+    go(member, "Default fund")
+    see(member, f"Required{required}")
+    see(member, "In the payment of the next close")
+
+    close_the_day(admin, files)
+    go(member, "Overview")
+    member.get_by_role("main").get_by_role("row").filter(has_text="Default fund").get_by_role("link").click()
+    see(member, "Contribution")
+    go(member, "Overview", "Follow it")
+    reference = member.url.split("/")[-2]
+    admin.goto(f"/payments/{reference}/confirm/")
+    assert admin.get_by_label("Amount").input_value() == text_at(
+        order_for(demo, reference), "FIDrctDbt/CdtInstr/DrctDbtTxInf/IntrBkSttlmAmt"
+    )
+    propose(admin, checker, {"Bank reference": "SAMPLE-2"})
+    go(member, "Default fund")
+    see(member, f"Posted{required}")
+    assert "BROKEN" not in demo.lonja("verify")

@@ -58,12 +58,12 @@ PAGES = {
         *("/firms/S01/", "/firms/S01/capital/", "/firms/S01/collateral/", "/firms/S01/collateral/substitute/"),
         *("/approvals/1/", "/users/invite/", "/tokens/", "/security/", "/security/app/"),
         *("/desk/", "/desk/give-up/", "/expiries/", "/actions/1/", "/contracts/F-INDEX-W1/", "/market/"),
-        *("/settlement/", "/unsettled/S01-EQ-OSA/POWER/", "/market/fails/"),
+        *("/settlement/", "/unsettled/S01-EQ-OSA/POWER/", "/market/fails/", "/firms/S01/default-fund/"),
     ],
     "administrator": [
         *("/house/", "/house/upload/", "/house/close/", "/house/close/1/", "/house/parameters/", "/house/payments/"),
         *("/house/bank/", "/house/capital/", "/applications/1/", "/approvals/", "/users/"),
-        "/house/fails/",
+        *("/house/fails/", "/house/risk/", "/house/fund/", "/house/calibration/INDEX/", "/intraday/"),
     ],
     "client": ["/client/"],
 }

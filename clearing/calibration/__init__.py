@@ -1,0 +1,1 @@
+"""Price history, and the intervals and stress scenarios that follow from it."""

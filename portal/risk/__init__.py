@@ -1,0 +1,1 @@
+"""Pages of the default fund, the stress test, intraday risk and calibration."""
