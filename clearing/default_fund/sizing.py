@@ -1,9 +1,11 @@
 """From the stress test to a size, each member's contribution, and their publication."""
 
 from collections import defaultdict
+from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
 
+from django.db import transaction
 from django.db.models import F
 
 from clearing.approvals.models import Duty
@@ -115,10 +117,10 @@ def size_when_due(*, actor: str) -> None:
         else:
             occasion = Occasion.MONTHLY if month_end and before < month_end else None
         if occasion:
-            try:
-                size_fund(segment=segment, day=last.date, occasion=occasion, actor=actor)
-            except Refusal:  # Its last members are leaving.
-                continue
+            with suppress(Refusal), transaction.atomic():  # Its last members may be leaving.
+                sql.lock_books()
+                if not Sizing.objects.filter(segment=segment, date=last.date, provisional=False).exists():
+                    size_fund(segment=segment, day=last.date, occasion=occasion, actor=actor)
 
 
 @proposable

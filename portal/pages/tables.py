@@ -9,6 +9,7 @@ import django_tables2 as tables
 from django.db.models import Sum
 from django.http import QueryDict
 from django.utils.html import format_html
+from django.utils.text import capfirst
 
 from clearing.formats.documents import Field, Record, show_amount
 from clearing.reports.definition import Question, Report, Rows
@@ -28,7 +29,7 @@ class ReportColumn(tables.Column):
     def render(self, record: Record) -> str:
         text = self.field.shown(record)
         if self.field.name == "status":
-            return format_html('<span class="badge {}">{}</span>', record[self.field.key], text)
+            return format_html('<span class="badge {}">{}</span>', record[self.field.key], capfirst(text))
         url = cell_link(self.report, self.field.name, record) if text and self.linked else None
         return format_html('<a href="{}">{}</a>', url, text) if url else text
 

@@ -112,28 +112,31 @@ def _heat_map(day: date, segment: str) -> dict[str, Any]:
     return {"scenarios": list(next(iter(risks.values()), {})), "heat": rows}
 
 
+def _held(day: date, segment: str) -> dict[int, str]:
+    own = {"date": day, "account__segment": segment}
+    classes, securities = ClassMargin.objects.filter(**own), EquityMargin.objects.filter(**own)
+    held = Q(pk__in=classes.values("underlying")) | Q(pk__in=securities.values("contract__underlying"))
+    return dict(Underlying.objects.filter(held).order_by("code").values_list("pk", "code"))
+
+
 def _unmoved(day: date, segment: str) -> list[str]:
-    """Held, and in no scenario."""
-    own, moved = (
-        {"date": day, "account__segment": segment},
-        {pk for scenario in scenarios_on(day) for pk in scenario.moves},
-    )
-    held = Q(pk__in=ClassMargin.objects.filter(**own).values("underlying")) | Q(
-        pk__in=EquityMargin.objects.filter(**own).values("contract__underlying")
-    )
-    return list(Underlying.objects.filter(held).exclude(pk__in=moved).order_by("code").values_list("code", flat=True))
+    moved = {pk for scenario in scenarios_on(day) for pk in scenario.moves}
+    return [code for pk, code in _held(day, segment).items() if pk not in moved]
 
 
 @allow(*STAFF)
 def reverse(request: Request) -> HttpResponse:
     context = _asked(request)
-    fund, codes, rows = context["posted"], dict(Underlying.objects.values_list("pk", "code")), []
+    fund, codes, rows = context["posted"], _held(context["day"], context["segment"]), []
     for found in (
         reverse_stress(day=context["day"], segment=context["segment"], fund=fund)
         if fund and is_closed(context["day"])
         else []
     ):
-        moves = sorted(found.scenario.moves.items(), key=lambda item: (-abs(item[1][0]), item[0]))
+        moves = sorted(
+            (item for item in found.scenario.moves.items() if item[0] in codes),
+            key=lambda item: (-abs(item[1][0]), item[0]),
+        )
         scaled = [
             f"{codes[pk]} {max(price * float(found.times or 0), -1):+.1%}".replace("-", "−")
             for pk, (price, _) in moves[:3]
