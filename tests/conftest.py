@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import pytest
@@ -5,6 +6,9 @@ from django.db import connection
 
 from tests.books import House
 from tests.processes import Lonja
+from tests.snapshots import once
+
+gc.set_threshold(50_000)  # As the commands do.
 
 
 def pytest_addoption(parser):
@@ -29,7 +33,8 @@ def shared_data():
 
 @pytest.fixture
 def house(db):
-    return House.standing()
+    once("standing", House.standing)
+    return House()
 
 
 @pytest.fixture

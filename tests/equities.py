@@ -9,6 +9,7 @@ from clearing.rules.calendar import Calendar
 from clearing.sample.book import sample_isin
 from clearing.sample.depository import SimulatedDepository
 from tests.books import DONE, MON, House, prices
+from tests.snapshots import once
 
 ISIN, NEW_ISIN = sample_isin(41), sample_isin(42)
 EQUITIES = {
@@ -37,8 +38,8 @@ class EquityHouse(House):
 
     @classmethod
     def standing(cls, first=MON):
-        house = super().standing()
-        house.load(**EQUITIES)
+        house = cls()
+        once("equities", lambda: House.standing().load(**EQUITIES))
         house.today, house.last, house.depository, house.traded = first, None, SimulatedDepository(), 0
         house.closes = {"SH": 10, "NEW": 4, "FUND": 50}
         return house

@@ -19,11 +19,11 @@ from clearing.equity.depository import send
 from clearing.equity.models import Answer, AnswerStatus, Purpose, SettlementInstruction, Status
 from clearing.equity.pending import Open, Pending
 from clearing.formats.documents import show, show_amount
-from clearing.formats.sese import News, Reply
+from clearing.formats.sese import Reply
 from clearing.formats.sheets import Sheet
 from clearing.refusals import Refusal
 from clearing.rules.calendar import MADRID
-from clearing.rules.equity import Cause, cash_for
+from clearing.rules.equity import Cause, News, cash_for
 
 TOLERANCE = Decimal("0.05")
 """How far the cash of a part may be from its share of the whole, since the depository rounds each part."""

@@ -14,9 +14,8 @@ from clearing.equity.events import events_between
 from clearing.equity.models import AnswerStatus, Purpose, SettlementInstruction, Status
 from clearing.equity.pending import Open, Pending
 from clearing.formats.documents import show, show_money
-from clearing.formats.sese import News
 from clearing.refusals import Problem, Refusal
-from clearing.rules.equity import settlement_date
+from clearing.rules.equity import News, settlement_date
 from clearing.rules.identifiers import compact, identifier_fault
 from clearing.rules.money import to_cents
 

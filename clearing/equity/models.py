@@ -6,9 +6,8 @@ from django.db.models import Q
 from clearing.contracts.models import Contract
 from clearing.core import fields, guards
 from clearing.core.models import Dated
-from clearing.formats.sese import News
 from clearing.members.models import Account, Member
-from clearing.rules.equity import Cause, Half
+from clearing.rules.equity import Cause, Half, News
 from clearing.rules.events import EventKind
 from clearing.rules.terms import Term
 from clearing.trades.models import Side, Trade

@@ -17,8 +17,8 @@ from clearing.equity.models import (
     Standing,
     Status,
 )
-from clearing.formats.sese import News
 from clearing.members.scope import Scope
+from clearing.rules.equity import News
 from clearing.rules.money import ZERO
 from clearing.trades.models import Trade
 

@@ -13,8 +13,7 @@ from clearing.formats.cells import Unreadable
 from clearing.formats.xml import Element, find_all, read_xml, text_at, write_xml
 from clearing.refusals import Problem, Refusal
 from clearing.rules.calendar import MADRID
-from clearing.rules.equity import Cause
-from clearing.rules.terms import Term
+from clearing.rules.equity import Cause, News
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:"
 _CONFIRMATION, _ADVICE = "SctiesSttlmTxConf", "SctiesSttlmTxStsAdvc"
@@ -97,14 +96,6 @@ def amount(cash: Decimal, currency: str) -> dict[str, Any] | None:
 
 def _party(bic: str) -> dict[str, Any] | None:
     return {"Pty1": {"Id": {"AnyBIC": bic}}} if bic else None
-
-
-class News(Term):
-    SETTLED = "settled"
-    FAILED = "failed"
-    REJECTED = "rejected"
-    CANCELLED = "cancelled"
-    NOTED = "noted"
 
 
 @dataclass(frozen=True)

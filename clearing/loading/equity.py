@@ -7,9 +7,8 @@ from clearing.equity.costs import load_penalties
 from clearing.equity.depository import load_settlement_accounts
 from clearing.equity.limits import load_limits
 from clearing.formats.columns import Choice, Code, Day, Number
-from clearing.formats.sese import News
 from clearing.loading.kind import Kind
-from clearing.rules.equity import Cause
+from clearing.rules.equity import Cause, News
 from clearing.rules.events import EventKind
 from clearing.rules.terms import Answer
 

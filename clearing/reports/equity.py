@@ -8,12 +8,11 @@ from django.db.models.functions import Round
 from clearing.core.queries import closed_days
 from clearing.equity import models, queries
 from clearing.formats.documents import Field
-from clearing.formats.sese import News
 from clearing.members.scope import HOUSE
 from clearing.reports.daily import AccountReport, of_day
 from clearing.reports.definition import ACCOUNT, CONTRACT, CURRENCY, DATE, MEMBER, Audience, Dating, Question, Report
 from clearing.risk.models import EquityMargin
-from clearing.rules.equity import Cause, Half, View
+from clearing.rules.equity import Cause, Half, News, View
 from clearing.rules.events import EventKind
 
 _ISIN = Field("isin", title="ISIN", source="contract__isin")

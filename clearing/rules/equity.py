@@ -44,6 +44,16 @@ class Cause(Term):
     UNANSWERED = "unanswered", "No answer yet"
 
 
+class News(Term):
+    """What the depository can say of an instruction."""
+
+    SETTLED = "settled"
+    FAILED = "failed"
+    REJECTED = "rejected"
+    CANCELLED = "cancelled"
+    NOTED = "noted"
+
+
 class View(Term):
     ALL = "all", "Everything"
     WITHOUT_NEXT = "without_next", "Without the next day's"

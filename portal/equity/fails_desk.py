@@ -16,9 +16,8 @@ from clearing.equity import announcements, answers, buy_ins
 from clearing.equity.models import LimitUse, SettlementInstruction, Status
 from clearing.equity.queries import IS_OPEN, fails_on, instructions_on, visible_instructions, waiting_answers
 from clearing.formats.documents import show, show_money
-from clearing.formats.sese import News
 from clearing.members.scope import HOUSE
-from clearing.rules.equity import Cause
+from clearing.rules.equity import Cause, News
 from clearing.rules.families import SECURITIES
 from portal.access.roles import OPERATORS, STAFF, Role
 from portal.access.rules import Request, allow

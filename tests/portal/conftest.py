@@ -5,6 +5,7 @@ from django.test import Client
 from portal.access.models import User
 from portal.access.operations import create_user
 from tests.books import MON, TUE, deposit
+from tests.snapshots import built_once
 
 # By the name that a test signs in with: the member, the client and the role.
 PARTIES = {
@@ -17,6 +18,7 @@ PARTIES = {
 
 
 @pytest.fixture
+@built_once
 def busy_house(house):
     house.load(collateral=deposit(MON, "G", "G-ISA", 4000))
     house.day(MON, "SEP,G-ISA,I-OWN,1,18990", "SEP,N-OWN,H-OWN,2,19010", "PUT,G-OSA,G-DAY,3,1.5")

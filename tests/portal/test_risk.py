@@ -9,9 +9,11 @@ from portal.tasks import watch_risk
 from tests.books import MON, TUE, WED, fund
 from tests.funds import BOOK, SCENARIOS, closes, pay_all, publish
 from tests.pages import approve_latest, links, send, words
+from tests.snapshots import built_once
 
 
 @pytest.fixture
+@built_once
 def house(sound_house):
     sound_house.load(scenarios=SCENARIOS, collateral=fund("H", "default_fund", 1_000_000))
     sound_house.day(MON, *BOOK)

@@ -2,6 +2,8 @@ import django.db.models.deletion
 import django.db.models.functions.datetime
 from django.db import migrations, models
 
+from clearing.core.new_tables import NewTables
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -11,82 +13,101 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.CreateModel(
-            name="Run",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("date", models.DateField()),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[("running", "Running"), ("closed", "Closed"), ("stopped", "Stopped")],
-                        db_collation="C",
-                        default="running",
-                        max_length=32,
-                    ),
-                ),
-                ("started_by", models.CharField(max_length=300)),
-                ("started_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
-                ("ended_at", models.DateTimeField(null=True)),
-                ("refusal_name", models.CharField(blank=True, max_length=64)),
-                ("message", models.TextField(blank=True)),
-                ("problems", models.JSONField(default=list)),
-            ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(
-                        condition=models.Q(("status", "stopped"), _negated=True),
-                        fields=("date",),
-                        name="one_close_a_day",
-                    )
-                ],
-            },
-        ),
-        migrations.CreateModel(
-            name="Step",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "stage",
-                    models.CharField(
-                        choices=[
-                            ("valuation", "Value contracts"),
-                            ("positions", "Positions and cash flows"),
-                            ("lifecycle", "Exercises, expiries and rolling"),
-                            ("equity", "Equity instructions and fails"),
-                            ("margin", "Margin, calls and stress test"),
-                            ("fund", "Default fund and backtest"),
-                            ("balance", "Check that the house is flat"),
-                            ("payments", "Ledger and payments"),
-                            ("statements", "Statements"),
-                            ("seal", "Seal the day"),
+        NewTables(
+            [
+                migrations.CreateModel(
+                    name="Run",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("date", models.DateField()),
+                        (
+                            "status",
+                            models.CharField(
+                                choices=[("running", "Running"), ("closed", "Closed"), ("stopped", "Stopped")],
+                                db_collation="C",
+                                default="running",
+                                max_length=32,
+                            ),
+                        ),
+                        ("started_by", models.CharField(max_length=300)),
+                        ("started_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
+                        ("ended_at", models.DateTimeField(null=True)),
+                        ("refusal_name", models.CharField(blank=True, max_length=64)),
+                        ("message", models.TextField(blank=True)),
+                        ("problems", models.JSONField(default=list)),
+                    ],
+                    options={
+                        "constraints": [
+                            models.UniqueConstraint(
+                                condition=models.Q(("status", "stopped"), _negated=True),
+                                fields=("date",),
+                                name="one_close_a_day",
+                            )
                         ],
-                        db_collation="C",
-                        max_length=32,
-                    ),
+                    },
                 ),
-                ("rank", models.PositiveSmallIntegerField()),
-                ("sent_at", models.DateTimeField(null=True)),
-                ("done_at", models.DateTimeField(null=True)),
-                ("failures", models.PositiveSmallIntegerField(default=0)),
-                ("error", models.TextField(blank=True)),
-                (
-                    "member",
-                    models.ForeignKey(
-                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.member"
-                    ),
+                migrations.CreateModel(
+                    name="Step",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        (
+                            "stage",
+                            models.CharField(
+                                choices=[
+                                    ("valuation", "Value contracts"),
+                                    ("positions", "Positions and cash flows"),
+                                    ("lifecycle", "Exercises, expiries and rolling"),
+                                    ("equity", "Equity instructions and fails"),
+                                    ("margin", "Margin, calls and stress test"),
+                                    ("fund", "Default fund and backtest"),
+                                    ("balance", "Check that the house is flat"),
+                                    ("payments", "Ledger and payments"),
+                                    ("statements", "Statements"),
+                                    ("seal", "Seal the day"),
+                                ],
+                                db_collation="C",
+                                max_length=32,
+                            ),
+                        ),
+                        ("rank", models.PositiveSmallIntegerField()),
+                        ("sent_at", models.DateTimeField(null=True)),
+                        ("done_at", models.DateTimeField(null=True)),
+                        ("failures", models.PositiveSmallIntegerField(default=0)),
+                        ("error", models.TextField(blank=True)),
+                        (
+                            "member",
+                            models.ForeignKey(
+                                null=True,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="members.member",
+                            ),
+                        ),
+                        (
+                            "run",
+                            models.ForeignKey(
+                                on_delete=django.db.models.deletion.PROTECT, related_name="steps", to="closing.run"
+                            ),
+                        ),
+                    ],
+                    options={
+                        "constraints": [
+                            models.UniqueConstraint(
+                                fields=("run", "stage", "member"), name="step_once", nulls_distinct=False
+                            )
+                        ],
+                    },
                 ),
-                (
-                    "run",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="steps", to="closing.run"
-                    ),
-                ),
-            ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("run", "stage", "member"), name="step_once", nulls_distinct=False)
-                ],
-            },
-        ),
+            ]
+        )
     ]

@@ -13,6 +13,7 @@ from clearing.default_fund.uses import give_notice, use_fund
 from clearing.risk.models import StressRegime
 from tests.books import DONE, FRI, MON, THU, TUE, WED, firm, fund, refused
 from tests.funds import SCENARIOS, calls, pay_all, publish
+from tests.snapshots import built_once
 
 M = 1_000_000
 
@@ -26,6 +27,7 @@ def setting(house, **values):
 
 
 @pytest.fixture
+@built_once
 def house(sound_house):
     house = sound_house
     setting(house, fund_minimum_general=6 * M, fund_minimum_individual=2 * M)
@@ -85,7 +87,7 @@ def test_after_the_period_a_new_fund_covers_only_later_defaults(house):
     pay_all(house)
     house.day("2026-06-22")
     assert "have 2,000,000.00 EUR" in refused(use, 3 * M, declared=THU)
-    use(20 * M, declared=FRI)
+    use(20 * M, declared="2026-06-23")
     assert DefaultPeriod.objects.count() == 2
 
 

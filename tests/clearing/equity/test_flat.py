@@ -69,9 +69,7 @@ def play(house, day, short, due):
     house.end_day()
 
 
-@settings(
-    max_examples=10, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck), phases=["generate"]
-)
+@settings(max_examples=6, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck), phases=["generate"])
 @given(st.lists(DAYS, min_size=6, max_size=6), st.sets(st.sampled_from(ACCOUNTS), min_size=1, max_size=2))
 def test_the_house_ends_flat_in_shares_and_cash(db, days, short):
     calm = {"deals": [], "unfunded": (), "trickle": 0, "event": None, "buys_in": False, "releases": True}

@@ -11,11 +11,13 @@ from clearing.treasury.models import Movement
 from tests.books import MON, TUE, fund, refused, trades
 from tests.equities import EquityHouse
 from tests.funds import pay_all
+from tests.snapshots import built_once
 
 NOON = datetime(2026, 6, 16, 12, tzinfo=MADRID)
 
 
 @pytest.fixture
+@built_once
 def house(sound_house):
     sound_house.day(MON, "SEP,G-OWN,I-OWN,100,19000", "FABC,N-OWN,H-OWN,1,20")
     pay_all(sound_house)

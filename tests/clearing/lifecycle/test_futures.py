@@ -7,6 +7,7 @@ import pytest
 from clearing.market.models import FinalPrice
 from clearing.market.operations import override_final_price
 from tests.books import FRI, MON, THU, TUE, WED, contract, refused, trades
+from tests.snapshots import built_once
 
 
 @pytest.fixture
@@ -117,6 +118,7 @@ def test_a_dividend_future_adds_up_its_period_and_scales_what_came_before_a_spli
 
 
 @pytest.fixture
+@built_once
 def bond(house):
     """Coupons fall on the delivery day's date for one bond, and 73 days before it for the other."""
     house.load(

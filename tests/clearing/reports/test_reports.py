@@ -11,9 +11,11 @@ from clearing.reports.definition import Audience, Question
 from clearing.reports.queries import REPORTS
 from clearing.reports.statement import read_statement
 from tests.books import LEI, MON, TUE, deposit
+from tests.snapshots import built_once
 
 
 @pytest.fixture
+@built_once
 def house(house):
     house.load(collateral=deposit(MON, "N", "N-OWN", 4000))
     house.day(MON, "SEP,G-ISA,I-OWN,1,18990", "SEP,N-OWN,H-OWN,2,19010")
