@@ -6,6 +6,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from clearing.approvals.queries import for_decision
+from clearing.porting.queries import awaiting
 from portal.access.middleware import lacks_second_factor
 from portal.access.models import User
 from portal.access.rules import may
@@ -24,6 +25,7 @@ _EVENTS = [("Expiries", "expiries"), ("Corporate actions", "actions")]
 _REFERENCE = [*_EVENTS, ("Prices", "report:market"), ("All reports", "reports")]
 _APPROVALS, _STATEMENTS = ("Approvals", "approvals"), ("Statements", "report:statements")
 _ACCOUNTS, _CLIENTS = ("Accounts", "report:accounts"), ("Clients", "clients")
+_NOTICES, _PORTING, _DEFAULTS = ("Notices", "notices"), ("Porting", "porting"), ("Defaults", "defaults")
 _USERS, _TOKENS = ("Users", "users"), ("API tokens", "tokens")
 
 _MEMBER = {
@@ -36,17 +38,30 @@ _MEMBER = {
         _DESK,
         _SETTLEMENT,
         _APPROVALS,
+        _NOTICES,
     ],
     "By day": [*_DAY, _INTRADAY],
+    "Between members": [_PORTING, _DEFAULTS],
     "Your firm": [("Membership", "firm:"), ("Capital", "firm-capital:"), _ACCOUNTS, _CLIENTS, _USERS, _TOKENS],
     "Reference": _REFERENCE,
 }
-_CLIENT = {"": [("Overview", "client"), _SETTLEMENT, _ACCOUNTS, _TOKENS], "By day": _DAY, "Reference": _REFERENCE}
+_CLIENT = {
+    "": [("Overview", "client"), _PORTING, _NOTICES, _SETTLEMENT, _ACCOUNTS, _TOKENS],
+    "By day": _DAY,
+    "Reference": _REFERENCE,
+}
 _HOUSE = {
-    "": [("Overview", "house"), _APPROVALS, ("Upload files", "upload"), ("Close the day", "close")],
+    "": [("Overview", "house"), _APPROVALS, _NOTICES, ("Upload files", "upload"), ("Close the day", "close")],
     "Money": [("To settle", "unsettled"), ("Bank", "bank"), ("Collateral", "all-collateral"), _STATEMENTS],
-    "Risk": [("Stress test", "stress"), ("Default fund", "fund"), _INTRADAY, ("Calibration", "calibration")],
-    "Members": [("Applications", "applications"), ("Firms", "firms"), ("Capital", "capital"), _ACCOUNTS, _CLIENTS],
+    "Risk": [("Stress test", "stress"), ("Default fund", "fund"), _INTRADAY, ("Calibration", "calibration"), _DEFAULTS],
+    "Members": [
+        ("Applications", "applications"),
+        ("Firms", "firms"),
+        ("Capital", "capital"),
+        _ACCOUNTS,
+        _CLIENTS,
+        _PORTING,
+    ],
     "By day": _DAY,
     "Market": [_DESK, *_EVENTS, _SETTLEMENT, ("Fails desk", "fails-desk")],
     "House": [
@@ -78,6 +93,8 @@ _BELONGS_UNDER = {
     "firm-capital": ("capital", "firm-capital:"),
     "collateral": ("all-collateral", "collateral:"),
     "user": ("users",),
+    "port": ("porting",),
+    **dict.fromkeys(("case", "case-step", "auction", "drill"), ("defaults",)),
 }
 
 
@@ -94,10 +111,13 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
 
 def _menu(user: User, current: tuple[str, ...]) -> dict[str, list[dict[str, Any]]]:
     layout = _MEMBER if user.member else _CLIENT if user.client else _HOUSE
-    to_decide = 0 if user.client else for_decision(user.person).count()
+    counts = {
+        "approvals": 0 if user.client else for_decision(user.person).count(),
+        "porting": len(awaiting(user.scope)),
+    }
     return {
         heading: [
-            {"label": label, "url": url, "current": route in current, "count": route == "approvals" and to_decide}
+            {"label": label, "url": url, "current": route in current, "count": counts.get(route)}
             for label, route in entries
             if may(user, url := _url(route, user))
         ]

@@ -56,6 +56,8 @@ INSTALLED_APPS = [
     "clearing.treasury",
     "clearing.intraday",
     "clearing.onboarding",
+    "clearing.porting",
+    "clearing.defaults",
     "clearing.reports",
     "clearing.closing",
     "django.contrib.auth",
@@ -145,6 +147,8 @@ CELERY_BEAT_SCHEDULE = {
         ("outbox.deliver", ["mail"], 5),
         ("risk.watch", [], 30),
         ("treasury.follow_up", [], 30),
+        ("porting.advance", [], 10),
+        ("notices.mail", [], 10),
     )
 }
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"

@@ -18,12 +18,14 @@ from clearing.corporate_actions.notices import notice_of
 from clearing.default_fund.sizing import size_when_due
 from clearing.intraday.operations import watch
 from clearing.members.scope import HOUSE, Scope
+from clearing.porting.operations import advance_ports
 from clearing.refusals import Refusal
 from clearing.settlement.queries import overdue_payments
 from clearing.treasury.models import Movement, MovementStatus
 from clearing.treasury.movements import release_substitutions
 from portal.access.models import User
 from portal.access.roles import MEMBER_OPERATORS, OPERATORS
+from portal.pages.notices import mail_notices
 from portal.risk.notices import send_risk_notices
 
 
@@ -40,6 +42,16 @@ def follow_up() -> None:
         release_substitutions(now=now, actor=SCHEDULE)
     flag_overdue(now)
     send_action_notices()
+
+
+@shared_task(name="porting.advance")
+def advance() -> None:
+    advance_ports(now=timezone.now(), actor=SCHEDULE)
+
+
+@shared_task(name="notices.mail")
+def mail() -> None:
+    mail_notices()
 
 
 @shared_task(name="risk.watch")

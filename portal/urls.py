@@ -9,7 +9,7 @@ from portal.api import views as api
 from portal.client import views as client
 from portal.house import bank, closing, overview, parameters, uploads
 from portal.member import views as member
-from portal.pages import accounts, approvals, home, payments, reports, statements
+from portal.pages import accounts, approvals, home, notices, payments, reports, statements
 
 
 class CodeConverter(StringConverter):
@@ -31,6 +31,9 @@ urlpatterns = [
     path("", include("portal.trading.urls")),
     path("", include("portal.equity.urls")),
     path("", include("portal.risk.urls")),
+    path("", include("portal.porting.urls")),
+    path("", include("portal.defaults.urls")),
+    path("notices/", notices.index, name="notices"),
     path("api/v1/reports/", api.index, name="api-reports"),
     path("api/v1/reports/<slug:name>/", api.report, name="api-report"),
     path("api/v1/tickets/<slug:name>/", trading.ticket, name="api-ticket"),

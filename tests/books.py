@@ -183,7 +183,7 @@ class House:
 
     def balance(self, code, currency="EUR"):
         held = account(code)
-        holdings = Holdings(held.tenures.get().clearing_member, business_date(NOW))
+        holdings = Holdings(held.tenures.get(until=None).clearing_member, business_date(NOW))
         found = [b for (pool, c), b in holdings.balances.items() if (pool.account_id, c) == (held.pk, currency)]
         return found[0] if found else None
 

@@ -16,6 +16,7 @@ class Duty(Term):
     MEMBERSHIP = "membership"
     RISK = "risk"
     OPERATIONS = "operations"
+    DEFAULT = "default"
 
 
 class ProposalStatus(Term):

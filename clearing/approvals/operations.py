@@ -2,6 +2,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
+from django.db.models import Model
 from django.db.models.functions import Now
 
 from clearing.approvals.models import Proposal, ProposalStatus
@@ -76,6 +77,13 @@ def retract_all(*, reason: str, actor: str, **which: str) -> None:
     """End the waiting proposals of a `maker` who has lost the right to them, or of a `subject` that is gone."""
     for proposal in waiting(HOUSE).filter(**which):
         _end(proposal, ProposalStatus.WITHDRAWN, actor=actor, action="withdraw request", reason=reason)
+
+
+def retract_about(subject: Model, *, reason: str, actor: str) -> None:
+    """End the waiting proposals that name an object which has changed hands."""
+    for proposal in waiting(HOUSE):
+        if encode(subject) in proposal.arguments.values():
+            _end(proposal, ProposalStatus.WITHDRAWN, actor=actor, action="withdraw request", reason=reason)
 
 
 def _pairs(values: Mapping[str, object]) -> list[list[str]]:

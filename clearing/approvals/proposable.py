@@ -14,6 +14,7 @@ from django.db.models import Model
 from clearing.approvals.models import Duty
 from clearing.core import sql
 from clearing.core.models import Attachment
+from clearing.formats.documents import show
 from clearing.members.models import Member
 
 
@@ -30,6 +31,13 @@ class Summary:
     member: Member | None = None
     decider: Member | None = None
     attachments: Sequence[Attachment] = ()
+
+    @property
+    def in_words(self) -> str:
+        given = {**self.facts, **self.notes}
+        return " ".join(
+            f"{label}: {show(value).rstrip('.')}." for label, value in given.items() if value not in (None, "")
+        )
 
 
 Operation = Callable[..., Summary]

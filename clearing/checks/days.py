@@ -229,6 +229,7 @@ def house_keeps_only_fees_and_rounding(day: ClearingDay) -> Iterator[str]:
         SELECT book, currency, sum(amount) FROM (
             SELECT book, currency, amount FROM ledger_posting JOIN ledger_entry e ON e.id = entry_id
             WHERE e.date = %(day)s AND book IN ('novation', 'fees', 'rounding', 'depository')
+                AND NOT starts_with(reference, 'default ')
             UNION ALL SELECT CASE WHEN kind IN ('fee', 'fail_cost') THEN 'fees'
                 WHEN kind = 'penalty' THEN 'depository' ELSE 'rounding' END, currency, amount
             FROM settlement_cashflow WHERE date = %(day)s

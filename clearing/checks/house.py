@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 
 import pgtrigger
-from django.db.models import Sum
 
 from clearing.core import sql
 from clearing.core.models import ClearingDay
-from clearing.core.queries import calendar, parameters
-from clearing.default_fund.models import Stake, UseShare
+from clearing.core.queries import calendar
 
 _PAID = """
     SELECT p.*, coalesce((SELECT sum(amount) FROM settlement_confirmation WHERE payment_id = p.id), 0) AS paid,
@@ -17,7 +15,7 @@ _PAID = """
 """
 
 
-def _found(query: str, sentence: str) -> Iterator[str]:
+def found(query: str, sentence: str) -> Iterator[str]:
     return (sentence.format(*row) for row in sql.fetch(query))
 
 
@@ -41,7 +39,7 @@ def deposits_are_where_they_belong() -> Iterator[str]:
             FROM collateral_pledge JOIN contracts_security s ON s.id = security_id
             WHERE starts_with(reference, 'deposit ')
         ) amounts GROUP BY reference, date, book, account_id, asset HAVING sum(quantity) <> 0 ORDER BY 1"""
-    return _found(query, "{} is not in the ledger as it was received")
+    return found(query, "{} is not in the ledger as it was received")
 
 
 def pools_hold_what_was_paid_in() -> Iterator[str]:
@@ -57,11 +55,13 @@ def pools_hold_what_was_paid_in() -> Iterator[str]:
             FROM payment p JOIN settlement_accountsettlement s
                 ON (s.date, clearing_member_id, s.currency) = (p.date, p.member_id, p.currency)
             WHERE kind = 'daily' AND paid = amount AND margin_call + margin_return <> 0
+                AND (p.id, account_id) NOT IN (SELECT payment_id, account_id FROM settlement_handover)
                 AND EXISTS (SELECT FROM settlement_confirmation WHERE payment_id = p.id)
             UNION ALL SELECT p.member_id, segment_id, 'default_fund', NULL, currency, -f.amount
             FROM payment p JOIN settlement_fundcall f USING (date, member_id)
             WHERE kind = 'daily' AND currency = 'EUR' AND paid = p.amount
                 AND EXISTS (SELECT FROM settlement_confirmation WHERE payment_id = p.id)
+            UNION ALL SELECT member_id, segment_id, purpose, account_id, asset, quantity FROM defaults_poolchange
             UNION ALL SELECT member_id, segment_id, 'default_fund', NULL, 'EUR', -s.amount FROM default_fund_useshare s
             JOIN default_fund_use u ON u.id = use_id JOIN default_fund_defaultperiod d ON d.id = period_id
             UNION ALL SELECT member_id, segment, book, account_id, currency, -amount FROM ledger_posting
@@ -73,7 +73,7 @@ def pools_hold_what_was_paid_in() -> Iterator[str]:
         SELECT coalesce(a.code, m.code || ' ' || parts.segment_id), purpose, -sum(quantity), asset
         FROM parts JOIN members_member m ON m.id = member_id LEFT JOIN members_account a ON a.id = account_id
         GROUP BY 1, 2, asset HAVING sum(quantity) <> 0 ORDER BY 1, 2, asset"""
-    return _found(query, "the {1} collateral of {0} is out by {2} {3}")
+    return found(query, "the {1} collateral of {0} is out by {2} {3}")
 
 
 def what_is_owed_is_what_is_unpaid() -> Iterator[str]:
@@ -83,36 +83,27 @@ def what_is_owed_is_what_is_unpaid() -> Iterator[str]:
             UNION ALL SELECT member_id, currency, paid - amount FROM ({_PAID}) p
             WHERE kind <> 'deposit' AND NOT cancelled
         ) amounts JOIN members_member USING (id) GROUP BY 1, 2 HAVING sum(amount) <> 0 ORDER BY 1, 2"""
-    return _found(query, "the ledger and the unsettled payments of {0} differ by {2} {1}")
+    return found(query, "the ledger and the unsettled payments of {0} differ by {2} {1}")
 
 
 def payments_are_sent_and_paid_once() -> Iterator[str]:
     unsent = """
         SELECT reference FROM settlement_payment p
         WHERE amount <> 0 AND date NOT IN (SELECT date FROM core_clearingday WHERE closed_at IS NULL)
-            AND NOT EXISTS (SELECT FROM core_outgoing WHERE name = reference) ORDER BY 1"""
-    yield from _found(unsent, "payment {} has no order to the bank")
+            AND NOT EXISTS (SELECT FROM core_outgoing WHERE name = reference)
+            AND NOT EXISTS (SELECT FROM settlement_cancellation WHERE payment_id = p.id)
+            AND NOT EXISTS (SELECT FROM settlement_handover WHERE offset_id = p.id) ORDER BY 1"""
+    yield from found(unsent, "payment {} has no order to the bank")
     overpaid = (
         f"SELECT reference, paid, amount FROM ({_PAID}) p WHERE paid NOT BETWEEN SYMMETRIC 0 AND amount ORDER BY 1"
     )
-    yield from _found(overpaid, "payment {} is confirmed for {}, of {}")
+    yield from found(overpaid, "payment {} is confirmed for {}, of {}")
     overused = """
         SELECT e.id FROM treasury_bankentry e LEFT JOIN treasury_match ON entry_id = e.id
         LEFT JOIN settlement_confirmation c ON c.id = confirmation_id GROUP BY e.id
         HAVING -coalesce(sum(c.amount), 0) NOT BETWEEN SYMMETRIC 0 AND e.amount
             OR (status = 'matched' AND -coalesce(sum(c.amount), 0) <> e.amount) ORDER BY 1"""
-    yield from _found(overused, "bank entry {} does not agree with what it confirmed")
-
-
-def fund_is_used_within_its_caps() -> Iterator[str]:
-    uneven = """SELECT u.id FROM default_fund_use u LEFT JOIN default_fund_useshare s ON use_id = u.id
-                GROUP BY u.id HAVING coalesce(sum(s.amount), 0) <> u.amount ORDER BY 1"""
-    yield from _found(uneven, "the shares of use {} do not add up to it")
-    for stake in Stake.objects.select_related("period", "member").order_by("pk"):
-        shares = UseShare.objects.filter(use__period=stake.period, member=stake.member)
-        cap = parameters(stake.period.declared_on, stake.period.segment_id)["replenishment_cap"]
-        if shares.aggregate(total=Sum("amount", default=0))["total"] > stake.contribution * (1 + cap):
-            yield f"the defaults from {stake.period.declared_on} have taken more of {stake.member} than its cap"
+    yield from found(overused, "bank entry {} does not agree with what it confirmed")
 
 
 def no_day_is_skipped() -> Iterator[str]:
@@ -123,7 +114,7 @@ def no_day_is_skipped() -> Iterator[str]:
         previous = day.date
     query = """SELECT DISTINCT date FROM trades_trade WHERE date < (SELECT max(date) FROM core_clearingday)
                EXCEPT SELECT date FROM core_clearingday ORDER BY 1"""
-    yield from _found(query, "{} has trades and was never closed")
+    yield from found(query, "{} has trades and was never closed")
 
 
 def guards_are_on() -> Iterator[str]:

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 
 from django.db import connection, transaction
 
-from clearing.checks import days, equity, house
+from clearing.checks import days, defaults, equity, house
 from clearing.core import sql
 from clearing.core.models import ClearingDay
 from clearing.core.queries import closed_days
@@ -14,7 +14,9 @@ OF_THE_HOUSE: dict[str, Callable[[], Iterator[str]]] = {
     "Each account and fund holds what was paid into it": house.pools_hold_what_was_paid_in,
     "Every payment is sent once, and paid at most once": house.payments_are_sent_and_paid_once,
     "The ledger owes what is unpaid": house.what_is_owed_is_what_is_unpaid,
-    "The default fund is used within its caps": house.fund_is_used_within_its_caps,
+    "The default fund is used within its caps": defaults.fund_is_used_within_its_caps,
+    "Every default's loss is allocated exactly": defaults.losses_are_allocated_exactly,
+    "A client's collateral stays with its account, and covers nothing else": defaults.clients_cover_only_themselves,
     "No business day is skipped": house.no_day_is_skipped,
     "The database's guards are on": house.guards_are_on,
 }

@@ -17,6 +17,8 @@ from clearing.corporate_actions.applying import apply_if_possible
 from clearing.default_fund.models import Cover
 from clearing.default_fund.requirements import call_contributions
 from clearing.default_fund.sizing import record_cover
+from clearing.defaults.closing_out import pay_closings
+from clearing.defaults.set_off import set_off_after_close
 from clearing.equity.stage import discard_equity, seal_equity, unmatched_securities, work_equity
 from clearing.ledger.models import Posting
 from clearing.lifecycle.stage import work_lifecycle
@@ -65,6 +67,11 @@ def _roll(day: ClearingDay, clearer: Member) -> None:
     work_out_flows(day=day.date, clearer_id=clearer.pk)
 
 
+def _live(day: ClearingDay, _: None) -> None:
+    work_lifecycle(day=day.date, previous=day.previous)
+    pay_closings(day.date)
+
+
 def _margin(day: ClearingDay, clearer: Member) -> None:
     from clearing.risk.margining import margin_accounts  # Loads the kernels.
 
@@ -96,6 +103,7 @@ def _seal(day: ClearingDay, _: None) -> None:
     send_days_payments(day.date)
     sql.analyse(AccountSettlement, Posting)
     ClearingDay.objects.filter(pk=day.pk).update(closed_at=Now())
+    set_off_after_close(calendar().after(day.date))
     apply_if_possible(calendar().after(day.date), actor=f"close of {day.date}")
 
 
@@ -110,7 +118,7 @@ class Plan:
 PLANS = {
     Stage.VALUATION: Plan(_value),
     Stage.POSITIONS: Plan(_roll, clearing_members),
-    Stage.LIFECYCLE: Plan(lambda day, _: work_lifecycle(day=day.date, previous=day.previous)),
+    Stage.LIFECYCLE: Plan(_live),
     Stage.EQUITY: Plan(lambda day, _: work_equity(day=day.date, previous=day.previous)),
     Stage.MARGIN: Plan(_margin, clearing_members),
     Stage.FUND: Plan(_fund),

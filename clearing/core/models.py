@@ -48,6 +48,16 @@ class Segment(models.Model):
         return self.code
 
 
+class SegmentClosure(models.Model):
+    """The last step of a default. The segment's contracts end at the close of `date`, and it takes no later trade."""
+
+    segment = models.OneToOneField(Segment, models.PROTECT, related_name="+")
+    date = models.DateField()
+
+    class Meta:
+        triggers = [guards.append_only(), guards.no_backdating(inputs=True)]
+
+
 class ClearingDay(models.Model):
     """A business day whose close has started. Its trades and prices are final from then on."""
 

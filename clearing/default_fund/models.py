@@ -5,7 +5,7 @@ from django.db.models.functions import Now
 
 from clearing.core import fields, guards
 from clearing.core.models import Segment
-from clearing.members.models import Member
+from clearing.members.models import Member, Period
 from clearing.rules.terms import Term
 
 
@@ -99,6 +99,8 @@ class Stake(models.Model):
     period = models.ForeignKey(DefaultPeriod, models.PROTECT, related_name="stakes")
     member = models.ForeignKey(Member, models.PROTECT, related_name="+")
     contribution = fields.money()
+    posted = fields.money()
+    """How much of it was there. Assessments and continuity contributions go by this."""
 
     class Meta:
         constraints = [fields.unique("stake_once", "period", "member")]
@@ -120,6 +122,7 @@ class UseShare(models.Model):
     use = models.ForeignKey(Use, models.PROTECT, related_name="shares")
     member = models.ForeignKey(Member, models.PROTECT, related_name="+")
     amount = fields.money()
+    assessed = fields.money()
 
     class Meta:
         triggers = [guards.append_only()]
@@ -133,3 +136,13 @@ class LeavingNotice(models.Model):
 
     class Meta:
         triggers = [guards.append_only(), guards.no_backdating(inputs=True)]
+
+
+class Doubling(Period):
+    """A member has missed a simulated auction, and contributes twice as much."""
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+")
+    segment = models.ForeignKey(Segment, models.PROTECT, related_name="+")
+
+    class Meta:
+        triggers = [guards.never_deleted()]

@@ -8,13 +8,22 @@ from decimal import Decimal
 from django.db.models import Max, Sum
 
 from clearing.core.queries import calendar, closed_days, parameters_by_segment
-from clearing.default_fund.models import Contribution, DefaultPeriod, LeavingNotice, Publication, Stake, Use, UseShare
+from clearing.default_fund.models import (
+    Contribution,
+    DefaultPeriod,
+    Doubling,
+    LeavingNotice,
+    Publication,
+    Stake,
+    Use,
+    UseShare,
+)
 from clearing.default_fund.queries import frozen_periods, published
 from clearing.ledger.models import Book, Posting
 from clearing.members.models import Membership, Tenure
+from clearing.members.sanctions import defaulters
 from clearing.risk.models import EquityMargin
 from clearing.rules.capital import minimum_contribution
-from clearing.rules.default_fund import replenished
 from clearing.rules.membership import CLEARING_TYPES
 from clearing.rules.money import ZERO, to_cents
 from clearing.rules.parameters import Settings
@@ -38,7 +47,10 @@ class Requirement:
     called: Decimal = ZERO
     """In payments that have not settled. Negative, it is on its way back."""
     period: DefaultPeriod | None = None
+    stake: Decimal | None = None
+    """What it had posted before that period."""
     used: Decimal = ZERO
+    assessed: Decimal = ZERO
     deferred: Decimal = ZERO
     """A leaver's replenishment, while it has time to close its positions."""
     notice_on: date | None = None
@@ -46,10 +58,17 @@ class Requirement:
     """It has given notice, and clears no position."""
     debts: Decimal = ZERO
     defaulted: bool = False
+    doubled: bool = False
+
+    def _times(self, cap: str) -> Decimal:
+        return to_cents(
+            (max(self.contribution, self.posted) if self.stake is None else self.stake) * self.settings[cap]
+        )
 
     @property
     def replenished(self) -> Decimal:
-        return replenished(used=self.used - self.deferred, contribution=self.contribution, settings=self.settings)
+        """What it must put back, of all that the period's defaults have used. Assessments come out of the same cap."""
+        return min(self.used - self.deferred, max(self._times("replenishment_cap") - self.assessed, ZERO))
 
     @property
     def required(self) -> Decimal:
@@ -70,11 +89,11 @@ class Requirement:
 
     @property
     def cap_left(self) -> Decimal:
-        return to_cents(self.contribution * self.settings["replenishment_cap"]) - self.replenished
+        return max(self._times("replenishment_cap") - self.assessed - self.replenished, ZERO)
 
     @property
     def continuity(self) -> Decimal:
-        return to_cents(self.contribution * self.settings["continuity_cap"])
+        return self._times("continuity_cap")
 
     @property
     def most_at_stake(self) -> Decimal:
@@ -99,6 +118,9 @@ def requirements(day: date, *, closing: bool = False) -> dict[Key, Requirement]:
         key, own = (membership.member_id, membership.segment_id), settings[membership.segment_id]
         contribution = max(sized.get(key, ZERO), minimum_contribution(membership.type, own))
         result[key] = Requirement(own, contribution, key[1] in active, posted[key], called[key], periods.get(key[1]))
+    for doubling in Doubling.objects.on(day):
+        if due := result.get((doubling.member_id, doubling.segment_id)):
+            due.contribution, due.doubled, due.is_called = 2 * due.contribution, True, True
     _note_leavers(
         result, day, day if closing else closed_days().filter(date__lte=day).aggregate(day=Max("date"))["day"]
     )
@@ -121,27 +143,28 @@ def _note_leavers(result: dict[Key, Requirement], day: date, close: date | None)
 
 
 def _note_uses(result: dict[Key, Requirement], day: date, periods: dict[str, DefaultPeriod]) -> None:
-    defaulters = set(Use.objects.filter(date__lte=day).values_list("defaulter", flat=True))
+    declared = defaulters(day)
     for (member_id, _), due in result.items():
-        due.defaulted = member_id in defaulters
+        due.defaulted = member_id in declared
     if not periods:
         return
     for stake in Stake.objects.filter(period__in=periods.values()).select_related("period"):
         if staked := result.get((stake.member_id, stake.period.segment_id)):
-            staked.contribution = stake.contribution
+            staked.contribution, staked.stake = stake.contribution, stake.posted
     days = calendar()
     for share in UseShare.objects.filter(use__period__in=periods.values(), use__date__lte=day).select_related(
         "use__period"
     ):
         if charged := result.get((share.member_id, share.use.period.segment_id)):
             charged.used += share.amount
+            charged.assessed += share.assessed
             if charged.notice_on and day < days.later(share.use.date, int(charged.settings["relief_days"])):
                 charged.deferred += share.amount
 
 
 def call_contributions(day: date) -> None:
     """A shortfall is called at any close. A surplus goes back on leaving, or on a resize if nothing is owed."""
-    if not (Publication.objects.exists() or Use.objects.exists() or LeavingNotice.objects.exists()):
+    if not any(model.objects.exists() for model in (Publication, Use, LeavingNotice, Doubling)):
         return
     resized = set(Publication.objects.filter(date=day).values_list("sizing__segment", flat=True))
     open_payments = with_outstanding(day).filter(outstanding__lt=0)

@@ -1,6 +1,7 @@
 """From the stress test to a size, each member's contribution, and their publication."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
@@ -28,24 +29,34 @@ from clearing.rules.money import ZERO
 
 
 def record_cover(day: date) -> None:
-    risks = defaultdict(list)
-    for segment, scenario, party, risk in (
-        MemberStress.objects.filter(date=day).order_by("scenario").values_list("segment", "scenario", "party", "risk")
-    ):
-        risks[segment, scenario].append((party, risk))
-    worst: dict[str, Cover] = {}
-    funds = {sizing.segment_id: sizing.size for sizing in published(day)} if risks else {}
-    for (segment, scenario), members in risks.items():
+    if covers := _largest_covers(MemberStress.objects.filter(date=day).order_by("scenario")):
+        funds = {sizing.segment_id: sizing.size for sizing in published(day)}
+        for segment, cover in covers.items():
+            cover.fund = funds.get(segment)
+        Cover.objects.bulk_create(covers.values())
+
+
+def _largest_covers(rows: Iterable[MemberStress]) -> dict[str, Cover]:
+    """By segment. The first of equals stands."""
+    risks, worst = defaultdict(list), dict[str, Cover]()
+    for row in rows:
+        risks[row.segment_id, row.date, row.scenario].append((row.party, row.risk))
+    for (segment, day, scenario), members in risks.items():
         two = rules.two_largest(members)
-        cover = Cover(date=day, segment_id=segment, scenario=scenario, cover=sum(two.values()), fund=funds.get(segment))
+        cover = Cover(date=day, segment_id=segment, scenario=scenario, cover=sum(two.values()))
         cover.parties = " and ".join(party for party, risk in two.items() if risk)
         if segment not in worst or cover.cover > worst[segment].cover:
             worst[segment] = cover
-    Cover.objects.bulk_create(worst.values())
+    return worst
 
 
-def work_out(segment: str, day: date) -> tuple[Sizing, list[Contribution]]:
-    """Not stored. A member that has left its positions behind, or has defaulted, takes no share."""
+def work_out(
+    segment: str, day: date, changes: Mapping[tuple[int, date, str], Decimal] | None = None
+) -> tuple[Sizing, list[Contribution]]:
+    """Not stored. A member that has left its positions behind, or has defaulted, takes no share.
+
+    `changes` are added to the risks, by member, day and scenario, to see what a port would do.
+    """
     settings = parameters(day, segment)
     since = add_months(day, -int(settings["fund_months"])) + DAY
     window = {"segment": segment, "date__in": closed_days().filter(date__range=(since, day)).values("date")}
@@ -56,11 +67,16 @@ def work_out(segment: str, day: date) -> tuple[Sizing, list[Contribution]]:
         m.member: minimum_contribution(m.type, settings)
         for m in clearing.select_related("member").order_by("member__code")
     }
-    daily = (
-        MemberStress.objects.filter(**window)
-        .order_by("member_id", "date", "-risk", "scenario")
-        .distinct("member_id", "date")
+    stressed = MemberStress.objects.filter(**window)
+    daily: Iterable[MemberStress] = stressed.order_by("member_id", "date", "-risk", "scenario").distinct(
+        "member_id", "date"
     )
+    if changes:
+        rows = list(stressed.order_by("date", "scenario"))
+        for row in rows:
+            row.risk += changes.get((row.member_id, row.date, row.scenario), ZERO)
+        peak = _largest_covers(rows).get(segment)
+        daily = {(row.member_id, row.date): row for row in sorted(rows, key=lambda row: row.risk)}.values()
     days: dict[int, list[tuple[Decimal, date, str]]] = defaultdict(list)
     for row in daily:
         days[row.member_id].append((max(row.risk, ZERO), row.date, row.scenario))

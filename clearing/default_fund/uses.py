@@ -1,131 +1,115 @@
-"""Using the survivors' contributions, and a member's notice that it is leaving."""
+"""Using the survivors' contributions and assessing them, within a default period's cap."""
 
-from datetime import date, datetime, timedelta
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
 from decimal import Decimal
 
-from django.db.models import Sum
-
-from clearing.approvals.models import Duty
-from clearing.approvals.proposable import Summary, proposable
-from clearing.core import audit
-from clearing.core.queries import business_date, parameters, require_no_close_running
-from clearing.default_fund.models import DefaultPeriod, LeavingNotice, Stake, Use, UseShare
+from clearing.core.queries import closed_days, parameters
+from clearing.default_fund.models import DefaultPeriod, Stake, Use, UseShare
 from clearing.default_fund.requirements import fund_balances, requirements
-from clearing.formats.documents import show, show_money
 from clearing.ledger.models import Book
 from clearing.ledger.operations import Draft, Line, post
-from clearing.members.models import Member, Membership
-from clearing.refusals import Refusal
+from clearing.members.models import Member
+from clearing.members.sanctions import defaulters
 from clearing.risk.models import StressRegime
 from clearing.rules.calendar import DAY, add_months
 from clearing.rules.collateral import EURO
-from clearing.rules.membership import CLEARING_TYPES, SegmentCode
-from clearing.rules.money import ZERO, pro_rata
+from clearing.rules.money import ZERO, to_cents
 
 
-@proposable
-def use_fund(
-    *, segment: str, defaulter: Member, declared_on: date, amount: Decimal, now: datetime, actor: str
-) -> Summary:
-    """Pro rata to what each survivor had posted the day before. The day's close calls for it to be put back."""
-    require_no_close_running()
-    day = business_date(now)
-    if declared_on > day:
-        raise Refusal("invalid_date", f"The default must have been declared by {show(day)}.")
-    period, settings = _period(segment, declared_on), parameters(day, segment)
-    weights, room = _survivors(period, defaulter, day)
-    if not 0 < amount <= sum(room.values(), ZERO):
-        raise Refusal(
-            "beyond_the_fund",
-            f"The survivors have {show_money(sum(room.values(), ZERO), EURO)} that this default can use.",
+@dataclass(frozen=True)
+class Survivor:
+    member: Member
+    stake: Stake
+    weight: Decimal
+    """What it had posted the day before the declaration or, if earlier defaults had emptied that, its stake."""
+    in_fund: Decimal
+    """What this default can still use of its contribution."""
+    assessable: Decimal
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One default's claim on one segment's fund, on a business day."""
+
+    segment: str
+    defaulter: Member
+    declared_on: date
+    day: date
+
+    def period(self) -> DefaultPeriod:
+        """The one that it falls in. A new one is not yet stored, and starts with the first default still open."""
+        running = DefaultPeriod.objects.filter(
+            segment=self.segment, ends_on__gte=self.declared_on, uses__date__lte=self.day
         )
-    shares, whole = (
-        _share_out(amount, weights, room),
-        sum(v for (_, s), v in fund_balances(day - DAY).items() if s == segment),
-    )
-    months = int(settings["stress_margin_months"])
-    again = Use.objects.filter(period__segment=segment, date__gt=add_months(day, -months)).exists()
-    use = Use.objects.create(period=period, date=day, defaulter=defaulter, declared_on=declared_on, amount=amount)
-    UseShare.objects.bulk_create(UseShare(use=use, member_id=pk, amount=share) for pk, share in shares.items())
-    taken = [Line(Book.DEFAULT_FUND, EURO, -share, pk, segment=segment) for pk, share in shares.items()]
-    post([Draft(f"fund use {use.pk}", day, [*taken, Line(Book.DEFAULT_LOSSES, EURO, amount)])])
-    codes = dict(Member.objects.filter(pk__in=shares).values_list("pk", "code"))
-    notes: dict[str, object] = {"The cap runs until": period.ends_on}
-    if again or 2 * amount > whole:
-        notes["Margins are at stress until"] = StressRegime.objects.create(
-            segment_id=segment, date=day, until=add_months(day, months)
-        ).until
-    audit.record(actor=actor, action="use default fund", subject=segment, defaulter=defaulter.code, amount=amount)
-    facts = {
-        "Defaulter": f"{defaulter.name} ({defaulter})",
-        "Declared on": declared_on,
-        "Amount": show_money(amount, EURO),
-    }
-    facts |= {codes[pk]: show_money(share, EURO) for pk, share in shares.items()}
-    return Summary(
-        f"Use the default fund for {SegmentCode(segment).label.lower()}",
-        Duty.ADMINISTRATION,
-        facts,
-        notes,
-        "default fund",
-    )
-
-
-def _period(segment: str, declared_on: date) -> DefaultPeriod:
-    if period := DefaultPeriod.objects.filter(segment=segment, ends_on__gte=declared_on).order_by("pk").first():
-        if declared_on < period.declared_on:
-            raise Refusal(
-                "invalid_date", f"The fund's default period starts with a later default, of {show(period.declared_on)}."
-            )
-        return period
-    length = timedelta(days=int(parameters(declared_on, segment)["default_period_days"]))
-    return DefaultPeriod.objects.create(segment_id=segment, declared_on=declared_on, ends_on=declared_on + length)
-
-
-def _survivors(period: DefaultPeriod, defaulter: Member, day: date) -> tuple[dict[int, Decimal], dict[int, Decimal]]:
-    """In order of code: what each had posted the day before, and how much the period can still use of it."""
-    segment, now, before, eve = (
-        period.segment_id,
-        requirements(day),
-        requirements(period.declared_on - DAY),
-        fund_balances(day - DAY),
-    )
-    used = dict(UseShare.objects.filter(use__period=period).values_list("member").annotate(Sum("amount")))
-    weights, room = {}, {}
-    for member in (
-        Member.objects.filter(pk__in=[pk for pk, its in now if its == segment])
-        .exclude(pk=defaulter.pk)
-        .order_by("code")
-    ):
-        due = now[member.pk, segment]
-        then = before.get((member.pk, segment), due)
-        stake, _ = Stake.objects.get_or_create(
-            {"contribution": max(then.contribution, then.available)}, period=period, member=member
+        length = timedelta(days=int(parameters(self.declared_on, self.segment)["default_period_days"]))
+        recent = (day for day in defaulters(self.day).values() if day + length >= self.declared_on)
+        first = min([self.declared_on, *recent])
+        return running.order_by("pk").first() or DefaultPeriod(
+            segment_id=self.segment, declared_on=first, ends_on=first + length
         )
-        # This keeps a later period's new fund out of reach, too.
-        left = stake.contribution * (1 + due.settings["replenishment_cap"]) - used.get(member.pk, ZERO)
-        if not due.defaulted and eve[member.pk, segment] > 0 and min(left, due.available) > 0:
-            weights[member.pk], room[member.pk] = eve[member.pk, segment], min(left, due.available)
-    return weights, room
 
+    def survivors(self) -> list[Survivor]:
+        """In order of code. Nothing is stored."""
+        period, now = self.period(), requirements(self.day)
+        before, eve = requirements(period.declared_on - DAY), fund_balances(self.declared_on - DAY)
+        stakes = {stake.member_id: stake for stake in Stake.objects.filter(period__in=[period.pk])}
+        shares = list(
+            UseShare.objects.filter(use__period__in=[period.pk], use__date__lte=self.day).select_related("use")
+        )
+        called = set(closed_days().filter(date__range=(period.declared_on, self.day)).values_list("date", flat=True))
+        standing = [pk for (pk, segment), due in now.items() if segment == self.segment and not due.defaulted]
+        found = []
+        for member in Member.objects.filter(pk__in=standing).exclude(pk=self.defaulter.pk).order_by("code"):
+            key, own = (member.pk, self.segment), [share for share in shares if share.member_id == member.pk]
+            posted, times = before[key].available if key in before else ZERO, now[key].settings["replenishment_cap"]
+            contribution = max(before.get(key, now[key]).contribution, posted)
+            stake = stakes.get(member.pk) or Stake(member=member, contribution=contribution, posted=posted)
+            assessed = sum((share.assessed for share in own), ZERO)
+            # This keeps a later period's new fund out of reach, too.
+            left = stake.contribution * (1 + times) - assessed - sum(share.amount for share in own)
+            # A use that no close has yet called back leaves the cap to the assessments.
+            replenished = sum(share.amount for share in own if share.use.date in called)
+            assessable = max(to_cents(stake.posted * times) - assessed - replenished, ZERO)
+            in_fund = max(min(to_cents(left), now[key].available), ZERO)
+            weight = max(eve[key], ZERO) or stake.posted
+            found.append(Survivor(member, stake, weight, in_fund, min(assessable, max(to_cents(left) - in_fund, ZERO))))
+        return found
 
-def _share_out(amount: Decimal, weights: dict[int, Decimal], room: dict[int, Decimal]) -> dict[int, Decimal]:
-    """What one member has no room for falls on the others."""
-    shares = dict.fromkeys(weights, 0)
-    while left := int(amount * 100) - sum(shares.values()):
-        able = {pk: int(weight * 100) for pk, weight in weights.items() if shares[pk] < int(room[pk] * 100)}
-        for pk, cents in pro_rata(left, able).items():
-            shares[pk] = min(shares[pk] + cents, int(room[pk] * 100))
-    return {pk: Decimal(cents).scaleb(-2) for pk, cents in shares.items() if cents}
+    def use(self, taken: Mapping[Member, Decimal], assessed: Mapping[Member, Decimal]) -> StressRegime | None:
+        """Take from the contributions, which the day's close calls back, and count assessments against the cap.
 
-
-@proposable
-def give_notice(*, member: Member, segment: str, now: datetime, actor: str) -> Summary:
-    """Its contribution can still be used, and comes back at the first close at which it clears no position."""
-    membership = Membership.objects.current().filter(member=member, segment=segment, type__in=CLEARING_TYPES).first()
-    if membership is None or LeavingNotice.objects.filter(membership=membership).exists():
-        raise Refusal("no_notice", f"{member} is not a clearing member of this segment, or has given notice already.")
-    LeavingNotice.objects.create(membership=membership, date=business_date(now))
-    audit.record(actor=actor, action="give notice", subject=member, segment=segment)
-    facts = {"Firm": f"{member.name} ({member})", "Segment": SegmentCode(segment)}
-    return Summary(f"Accept that {member.name} is leaving", Duty.MEMBERSHIP, facts, {}, f"fund {member.pk}", member)
+        Return the regime of margins at stress, if this starts one. The books must be locked.
+        """
+        period, stakes, day = self.period(), [survivor.stake for survivor in self.survivors()], self.day
+        if period.pk is None:
+            period.save()
+        for stake in (stake for stake in stakes if stake.pk is None):
+            stake.period = period
+            stake.save()
+        amount, months = sum(taken.values(), ZERO), int(parameters(day, self.segment)["stress_margin_months"])
+        whole = sum(posted for (_, segment), posted in fund_balances(day - DAY).items() if segment == self.segment)
+        again = Use.objects.filter(period__segment=self.segment, date__gt=add_months(day, -months)).exists()
+        use = Use.objects.create(
+            period=period, date=day, defaulter=self.defaulter, declared_on=self.declared_on, amount=amount
+        )
+        UseShare.objects.bulk_create(
+            UseShare(use=use, member=member, amount=taken.get(member, ZERO), assessed=assessed.get(member, ZERO))
+            for member in {**taken, **assessed}
+        )
+        lines = [
+            Line(Book.DEFAULT_FUND, EURO, -share, member.pk, segment=self.segment) for member, share in taken.items()
+        ]
+        post(
+            [
+                Draft(
+                    f"default fund use {use.pk}",
+                    day,
+                    [*lines, Line(Book.DEFAULT_LOSSES, EURO, amount, segment=self.segment)],
+                )
+            ]
+        )
+        if again or 2 * amount > whole:
+            return StressRegime.objects.create(segment_id=self.segment, date=day, until=add_months(day, months))
+        return None

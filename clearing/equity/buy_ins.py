@@ -50,6 +50,24 @@ def close_out_fail(
             "A sale is bought in once it is withdrawn, and a purchase is sold out once it has failed for lack of cash."
         )
         raise Refusal("too_early", message)
+    difference = through_broker(pending, item, quantity, price, bic, safekeeping)
+    purpose, due = Purpose(pending.issued[0].purpose), pending.issued[0].settlement_date
+    if selling:
+        pending.reissue(item)
+    pending.store()
+    send(cancelled=[instruction], made=pending.issued)
+    audit.record(
+        actor=actor, action=purpose.label.lower(), subject=instruction, quantity=quantity, price=price, bic=bic
+    )
+    facts = {"Account": instruction.account.code, "Shares": f"{quantity:,} {instruction.contract} at {show(price)}"}
+    facts |= {"Broker": f"{compact('BIC', bic)}, account {safekeeping}"}
+    facts[f"The account {'pays' if difference < 0 else 'receives'}"] = show_money(abs(difference), instruction.currency)
+    return Summary(f"{purpose.label} for {instruction}", Duty.OPERATIONS, facts, {"Settles on": due}, "fails")
+
+
+def through_broker(pending: Pending, item: Open, quantity: int, price: Decimal, bic: str, safekeeping: str) -> Decimal:
+    """Replace some of its shares by an instruction with a broker, and one for the difference, which is returned."""
+    instruction, day, selling = item.instruction, pending.day, item.shares > 0
     for event in events_between(instruction.trade_date, day):
         if event.security_id == instruction.contract_id and day <= event.record_date:
             raise Refusal("event_under_way", f"{event.name} has gone ex. Wait until after {show(event.record_date)}.")
@@ -66,19 +84,7 @@ def close_out_fail(
     pending.issue(purpose, instruction, shares, -value, settlement_date=due, working=working, **broker)
     working += f", and the trades' {show(cash)}"
     pending.issue(Purpose.DIFFERENCE, instruction, 0, cash + value, settlement_date=due, working=working, outside=False)
-    if selling:
-        pending.reissue(item)
-    pending.store()
-    send(cancelled=[instruction], made=pending.issued)
-    audit.record(
-        actor=actor, action=purpose.label.lower(), subject=instruction, quantity=quantity, price=price, bic=bic
-    )
-    facts = {"Account": instruction.account.code, "Shares": f"{quantity:,} {instruction.contract} at {show(price)}"}
-    facts |= {"Broker": f"{broker['participant']}, account {safekeeping}"}
-    facts[f"The account {'pays' if cash + value < 0 else 'receives'}"] = show_money(
-        abs(cash + value), instruction.currency
-    )
-    return Summary(f"{purpose.label} for {instruction}", Duty.OPERATIONS, facts, {"Settles on": due}, "fails")
+    return cash + value
 
 
 @proposable

@@ -45,7 +45,7 @@ class SettlementAccounts:
         admitted = Application.objects.filter(segment=SegmentCode.EQUITY, status=ApplicationStatus.ADMITTED)
         named = admitted.exclude(settlement_account="").order_by("pk")
         by_clearer = {each.member_id: (each.participant_bic, each.settlement_account) for each in named}
-        tenures = Tenure.objects.filter(since__lte=day).order_by("since")
+        tenures = Tenure.objects.filter(since__lte=day).order_by("since", "pk")
         columns = ("account", "account__code", "clearing_member", "clearing_member__bic")
         self._by_account = {
             pk: by_clearer.get(clearer_id, (bic, code[:35]))

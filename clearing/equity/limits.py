@@ -10,7 +10,7 @@ from clearing.core.storing import Directory, Tally, store_dated
 from clearing.equity.margin import lots_with_open_trades
 from clearing.equity.models import LimitUse, PositionLimit
 from clearing.formats.sheets import Sheet
-from clearing.members.models import Account, Tenure
+from clearing.members.models import Account, Member, Tenure
 from clearing.risk.models import EquityMargin
 from clearing.rules.equity import TradeKind
 from clearing.rules.families import SECURITIES
@@ -49,13 +49,27 @@ def record_limit_use(day: date, margins: list[EquityMargin]) -> None:
         )
 
 
+def limits_passed(day: date, *, member: Member, taking: Account) -> list[str]:
+    """Those that the member would have been over at the close of `day`, with one more account."""
+    limits = _limits(day)
+    accounts = [taking.pk, *Tenure.objects.current().filter(member=member).values_list("account", flat=True)]
+    held = EquityMargin.objects.filter(date=day, account__in=accounts, contract__in=limits)
+    used = _positions(held.values_list("account", "contract", "shares"), dict.fromkeys(accounts, member.pk))
+    codes = dict(Contract.objects.filter(pk__in=limits).values_list("pk", "code"))
+    return [
+        f"{n:,} {codes[pk]} unsettled, over the limit of {limits[pk]:,}"
+        for (_, pk), n in used.items()
+        if n > limits[pk]
+    ]
+
+
 def register_within_limits(sheet: Sheet, *, actor: str) -> Tally:
     """An off-market trade is refused if the file takes either member further over a limit."""
     if not (sheet.frame["kind"] == TradeKind.OFF_MARKET.value).any() or not (
         limits := _limits(max(sheet.frame["date"]))
     ):
         return register_trades(sheet, actor=actor)
-    holders = dict(Tenure.objects.order_by("since").values_list("account", "member"))
+    holders = dict(Tenure.objects.order_by("since", "pk").values_list("account", "member"))
     accounts = list(Account.objects.filter(segment=SegmentCode.EQUITY, sweeps_to=None))
 
     def positions() -> Counter[tuple[int, int]]:

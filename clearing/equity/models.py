@@ -158,6 +158,7 @@ class Status(Term):
     BOUGHT_IN = "bought_in"
     SOLD_OUT = "sold_out"
     CASH_SETTLED = "cash_settled", "Settled in cash"
+    SET_OFF = "set_off", "Set off in a default"
 
 
 class Discharge(OfTheBook):

@@ -65,7 +65,10 @@ def instructions_on(day: date) -> QuerySet[Any]:
 
 
 def visible_instructions(scope: Scope) -> QuerySet[Any]:
-    return with_state(SettlementInstruction.objects.filter(account__in=scope.tenures().values("account")), date.max)
+    """Those made while the reader had the account, and those that were still open when it came to the reader."""
+    held = SettlementInstruction.objects.filter(account__in=scope.tenures().values("account"))
+    inherited = Q(account__in=scope.tenures().current().values("account")) & IS_OPEN
+    return with_state(held, date.max).filter(scope.held_then() | inherited)
 
 
 def netted_through(day: date | None) -> date:

@@ -38,7 +38,8 @@ _NOT_FLAT = """
         FROM equity_settlementinstruction WHERE date = %(day)s
         UNION ALL SELECT 'instructions', contract_id, shares, cash FROM equity_houseentry WHERE date = %(day)s
         UNION ALL SELECT 'instructions', contract_id, -d.shares, -d.cash FROM equity_discharge d
-        JOIN equity_settlementinstruction ON reference = instruction_id WHERE d.date = %(day)s AND way <> 'settled'
+        JOIN equity_settlementinstruction ON reference = instruction_id
+        WHERE d.date = %(day)s AND way NOT IN ('settled', 'set_off')
     ) parts JOIN contracts_contract c ON c.id = contract_id JOIN (SELECT id, currency FROM contracts_underlying) u
         ON u.id = underlying_id
     GROUP BY GROUPING SETS ((what, code), (what, currency))

@@ -17,6 +17,7 @@ from clearing.intraday.valuing import Market, live_margins
 from clearing.ledger.models import Book, Posting
 from clearing.members.capital import equity_reports
 from clearing.members.models import Account, Member, Tenure
+from clearing.members.sanctions import defaulters
 from clearing.refusals import Refusal
 from clearing.risk.models import AccountMargin, ClassMargin, EquityMargin, MarginParameters
 from clearing.risk.pledges import value_pledges
@@ -28,7 +29,7 @@ from clearing.rules.money import ZERO, to_cents
 from clearing.settlement.queries import with_outstanding
 from clearing.trades.models import Amendment, Leg
 from clearing.treasury.capital import fund_values
-from clearing.treasury.movements import call_extraordinary
+from clearing.treasury.movements import call_deposit
 
 
 def in_session(now: datetime) -> bool:
@@ -160,7 +161,7 @@ def _check_limits(state: Round, last: date, now: datetime, actor: str) -> None:
             sum((lack for lack, row in accounts if alerted.intersection(row.underlyings)), ZERO)
             - funds[Purpose.EXTRAORDINARY][pk]
         )
-        if (amount := max(over, moved) - check.called) > 0 and in_session(now):
+        if (amount := max(over, moved) - check.called) > 0 and in_session(now) and pk not in defaulters():
             held = {str(each) for _, row in accounts for each in row.underlyings}
             why = "; ".join(text for each, text in state.alerts.items() if each in held) if moved > over else ""
             reason = (
@@ -171,9 +172,8 @@ def _check_limits(state: Round, last: date, now: datetime, actor: str) -> None:
                 max(accounts, key=lambda pair: pair[0])[1].account.segment_id,
                 now + timedelta(minutes=int(settings["extraordinary_minutes"])),
             )
-            call_extraordinary(
-                member=member, segment=segment, amount=amount, due_at=due, reason=reason, now=now, actor=actor
-            )
+            place = [Purpose.EXTRAORDINARY.value, segment]
+            call_deposit(member=member, place=place, amount=amount, due_at=due, reason=reason, now=now, actor=actor)
             check.called += amount
         checks.append(check)
     LimitCheck.objects.filter(date=day).delete()

@@ -20,16 +20,27 @@ class Book(Term):
     FUND_CALLED = "fund_called", "Default fund called"
     INDIVIDUAL_FUND = "individual_fund"
     EXTRAORDINARY = "extraordinary", "Extraordinary fund"
+    CLOSE_OUT = "close_out", "Close-out balance"  # A defaulter's, in place of the payments that it no longer makes.
+    LIQUIDITY = "liquidity", "Liquidity amounts"
     # The house's books.
     BANK = "bank"
     DEPOSITORY = "depository"  # Its cash there: penalties that it passes on, and rounding.
     NOVATION = "novation"  # The house's side of every trade. Nil after each close.
-    DEFAULT_LOSSES = "default_losses", "Applied to defaults"
+    DEFAULT_LOSSES = "default_losses"  # Nil once the waterfall has covered them.
+    OWN_RESOURCES = "own_resources"  # What defaults have cost the house itself.
     FEES = "fees"
     ROUNDING = "rounding"
 
 
-HOUSE_BOOKS = (Book.BANK, Book.DEPOSITORY, Book.NOVATION, Book.FEES, Book.ROUNDING, Book.DEFAULT_LOSSES)
+HOUSE_BOOKS = (
+    Book.BANK,
+    Book.DEPOSITORY,
+    Book.NOVATION,
+    Book.FEES,
+    Book.ROUNDING,
+    Book.DEFAULT_LOSSES,
+    Book.OWN_RESOURCES,
+)
 ACCOUNT_BOOKS = (Book.CALLED, Book.MARGIN)
 FUND_BOOKS = (Book.DEFAULT_FUND, Book.FUND_CALLED)
 
@@ -74,6 +85,7 @@ class Posting(models.Model):
     class Meta:
         indexes = [
             models.Index(name="posting_by_account", fields=["account"], condition=fields.among("book", ACCOUNT_BOOKS)),
+            models.Index(name="posting_of_defaulters", fields=["member"], condition=Q(book="close_out")),
             models.Index(name="posting_of_funds", fields=["book"], condition=fields.among("book", FUND_BOOKS)),
         ]
         constraints = [

@@ -33,7 +33,7 @@ def require_in_time(day: date, now: datetime) -> None:
 
 
 def holder(account: Account) -> Member:
-    return Tenure.objects.filter(account=account).latest("since").member
+    return Tenure.objects.filter(account=account).latest("since", "pk").member
 
 
 def _fault(

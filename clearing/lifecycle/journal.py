@@ -12,7 +12,7 @@ from clearing.core import sql
 from clearing.core.frames import copy_in
 from clearing.market.final_prices import FinalPrices
 from clearing.market.quotes import Quotes, as_on
-from clearing.members.models import Account
+from clearing.members.models import Tenure
 from clearing.rules.families import Family
 from clearing.rules.flows import FlowKind
 from clearing.settlement.models import FlowLine
@@ -56,7 +56,7 @@ class Journal:
 
     @cached_property
     def delivery_accounts(self) -> dict[int, int | None]:
-        return dict(Account.objects.values_list("pk", "delivery_account"))
+        return dict(Tenure.objects.on(self.day).values_list("account", "delivery_account"))
 
     @cached_property
     def shares(self) -> dict[int, int]:

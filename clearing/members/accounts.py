@@ -23,10 +23,10 @@ class _Opening:
         self.members, self.memberships = Directory(Member.objects.all()), memberships()
         self.clients = Directory(Client.objects.all())
         current = Tenure.objects.current().select_related(
-            "member", "clearing_member", "account__client", "account__delivery_account"
+            "member", "clearing_member", "account__client", "delivery_account"
         )
         self.tenures = {tenure.account.code.upper(): tenure for tenure in current.order_by("account__code")}
-        self.closed = Directory(Account.objects.exclude(pk__in=current.values("account")))
+        self.changed = Directory(Account.objects.filter(pk__in=Tenure.objects.exclude(until=None).values("account")))
         self.new_clients: list[Client] = []
         self.opened: list[Tenure] = []
         self.tally = Tally()
@@ -34,7 +34,7 @@ class _Opening:
     def run(self, actor: str) -> Tally:
         # Accounts that others point at come first, so that the order of the rows does not matter.
         for row in sorted(self.sheet.rows(), key=lambda row: _rank(row.segment, row.type)):
-            if self.closed.get(row.code):  # Loading an old file again must not reopen it.
+            if self.changed.get(row.code):  # Loading an old file again must not reopen it, or undo its port.
                 self.tally.skipped += 1
             elif tenure := self._tenure(row):
                 self._open(row, tenure)
@@ -71,9 +71,11 @@ class _Opening:
             type=row.type,
             registration=row.registration,
             client=self.clients.get(row.client or ""),
-            delivery_account=self._delivery_account(row, member),
         )
-        return Tenure(account=account, member=member, clearing_member=clearer, since=self.since)
+        parties = {"member": member, "clearing_member": clearer}
+        return Tenure(
+            account=account, **parties, delivery_account=self._delivery_account(row, member), since=self.since
+        )
 
     def _clearer(self, row: Row, membership: Membership) -> Member | None:
         clearers, known = membership.clearers, self.tenures.get(row.code.upper())
@@ -146,5 +148,5 @@ def _describe(tenure: Tenure) -> dict[str, str]:
         "type": account.type,
         "registration": account.registration,
         "client": str(account.client or ""),
-        "delivery_account": str(account.delivery_account or ""),
+        "delivery_account": str(tenure.delivery_account or ""),
     }

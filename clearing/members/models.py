@@ -100,6 +100,9 @@ class Membership(Period):
     type = fields.term(MemberType)
     first_clearer = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
     second_clearer = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
+    interim_until = models.DateField(null=True)
+    """Its clearer has defaulted. Until it finds another, by this day, it is its own first clearer."""
+    interim_fund = fields.money(default=0)
 
     class Meta:
         constraints = [
@@ -174,7 +177,6 @@ class Account(models.Model):
     type = fields.term(AccountType)
     registration = fields.term(Registration)
     client = models.ForeignKey(Client, models.PROTECT, null=True)
-    delivery_account = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
     sweeps_to = models.ForeignKey("self", models.PROTECT, null=True, related_name="daily_accounts")
     """The proprietary account that takes what is left in a daily account at the close."""
 
@@ -210,6 +212,7 @@ class Tenure(Period):
     account = models.ForeignKey(Account, models.PROTECT, related_name="tenures")
     member = models.ForeignKey(Member, models.PROTECT, related_name="+")
     clearing_member = models.ForeignKey(Member, models.PROTECT, related_name="+")
+    delivery_account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+")
 
     class Meta:
         constraints = [
@@ -231,3 +234,56 @@ class Tenure(Period):
                 ],
             )
         ]
+
+
+class SecondTier(models.Model):
+    """A client within an omnibus account, as its member's second-tier register has it."""
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="second_tier")
+    client = models.ForeignKey(Client, models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [fields.unique("second_tier_once", "account", "client")]
+
+
+class Sanction(Period):
+    """A member is suspended in every segment, from the instant `at`. From `declared_on` it is in default."""
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+")
+    at = models.DateTimeField()
+    declared_on = models.DateField(null=True)
+    authorities_know = models.BooleanField(default=False)
+    """Of the default. Until they do, no account is ported out of it."""
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="sanction_once", fields=["member"], condition=Q(until=None))]
+        triggers = [guards.never_deleted()]
+
+
+class Topic(Term):
+    """What a notice is about. Its `key` says which."""
+
+    PORT = "port"
+    BACKUP = "backup"
+    CASE = "case"
+    DEFAULTS = "defaults"
+    AUCTION = "auction"
+    AMENDMENTS = "amendments"
+    ACCOUNT = "account"
+
+
+class Notice(models.Model):
+    """For a member, a client or, with neither, the house. It is stored with its cause, and mailed afterwards."""
+
+    member = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
+    client = models.ForeignKey(Client, models.PROTECT, null=True, related_name="+")
+    at = models.DateTimeField(db_default=Now())
+    topic = fields.term(Topic)
+    key = models.CharField(max_length=200, blank=True)
+    subject = models.TextField()
+    text = models.TextField(blank=True)
+    mailed = models.BooleanField(default=False)
+
+    class Meta:
+        indexes = [models.Index(name="notice_unmailed", fields=["id"], condition=Q(mailed=False))]
+        triggers = [guards.never_deleted()]

@@ -74,7 +74,8 @@ def load_memberships(sheet: Sheet, *, actor: str) -> Tally:
     """A non-clearing member with two clearers has a row for each."""
     members, stored, since = Directory(Member.objects.all()), memberships(), first_open_date()
     resigned = set(Membership.objects.exclude(until=None).values_list("member", "segment")) - stored.keys()
-    tally = Tally()
+    past = Membership.objects.exclude(until=None).values_list("member", "segment", "first_clearer", "second_clearer")
+    parted, tally = {(member, segment, pk) for member, segment, *clearers in past for pk in clearers}, Tally()
     # Clearing members first, so that the order of the rows does not matter.
     for row in sorted(sheet.rows(), key=lambda row: row.type not in CLEARING_TYPES):
         member, clearer = members.find(sheet, row, "member"), members.find(sheet, row, "clearing_member")
@@ -85,6 +86,8 @@ def load_memberships(sheet: Sheet, *, actor: str) -> Tally:
         )
         if (member.pk, row.segment) in resigned:  # Loading an old file again must not readmit it.
             tally.skipped += 1
+        elif clearer and (member.pk, row.segment, clearer.pk) in parted and clearer not in membership.clearers:
+            tally.skipped += 1  # Nor give it back a clearer that has defaulted.
         elif changes := differences(membership, {"type": row.type}):
             refuse_change(sheet, row, f"{member} in {row.segment}", changes)
         elif fault := clearing_fault(stored, membership, clearer):

@@ -2,7 +2,7 @@ from datetime import date
 
 from django.db.models import Q, QuerySet
 
-from clearing.members.models import Application, ApplicationStatus, Client, Member, Membership
+from clearing.members.models import Application, ApplicationStatus, Client, Member, Membership, SecondTier
 from clearing.members.scope import Scope
 from clearing.refusals import Refusal
 from clearing.rules.membership import CLEARING_TYPES
@@ -22,7 +22,8 @@ def members_on(day: date) -> QuerySet[Member]:
 
 
 def clearing_members(day: date) -> QuerySet[Member]:
-    clearing = Membership.objects.on(day).filter(type__in=CLEARING_TYPES)
+    """Those that settle with the house, a non-clearing member in its interim among them."""
+    clearing = Membership.objects.on(day).filter(Q(type__in=CLEARING_TYPES) | Q(interim_until__isnull=False))
     return Member.objects.filter(pk__in=clearing.values("member")).order_by("code")
 
 
@@ -53,4 +54,6 @@ def sponsored_members(scope: Scope) -> QuerySet[Member]:
 def clients_of(scope: Scope) -> QuerySet[Client]:
     if scope.house:
         return Client.objects.all()
-    return Client.objects.filter(pk__in=scope.tenures().current().values("account__client"))
+    current = scope.tenures().current()
+    second_tier = SecondTier.objects.filter(account__in=current.values("account")).values("client")
+    return Client.objects.filter(Q(pk__in=current.values("account__client")) | Q(pk__in=second_tier))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Self
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from clearing.members.models import Member, PeriodQuerySet, Tenure
 
@@ -45,6 +45,10 @@ class Scope:
         if self.client_id is not None:
             return Tenure.objects.filter(_involves(self.about_id), account__client=self.client_id)
         return Tenure.objects.filter(self.parties())
+
+    def held_then(self, account: str = "account") -> Exists:
+        """A filter for dated rows: the reader had their account on their date."""
+        return Exists(self.tenures().on(OuterRef("date")).filter(account=OuterRef(account)))
 
     def accounts(self, day: date) -> QuerySet[Tenure, dict[str, int]]:
         """The ids of the accounts seen on `day`, as a subquery."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from django.db.models import F, Q
+from django.db.models.functions import Greatest
 
 from clearing.approvals.models import Duty
 from clearing.approvals.proposable import Summary, proposable
@@ -15,11 +16,14 @@ from clearing.equity.queries import instructions_on
 from clearing.formats.sheets import Sheet
 from clearing.lifecycle.models import Bid
 from clearing.members.accounts import load_accounts
-from clearing.members.models import Account, Client, Member, Membership, Tenure
+from clearing.members.models import Account, Client, Member, Membership, SecondTier, Tenure
+from clearing.members.queries import clients_of
+from clearing.members.sanctions import defaulters, require_good_standing
+from clearing.members.scope import Scope
 from clearing.refusals import Problem, Refusal
 from clearing.risk.models import EquityMargin
 from clearing.risk.pledges import value_pledges
-from clearing.rules.membership import AccountType, Registration, SegmentCode
+from clearing.rules.membership import OMNIBUS, AccountType, Registration, SegmentCode
 from clearing.settlement.models import PARTS, FundCall, PaymentKind
 from clearing.settlement.queries import accounts_of, with_outstanding
 from clearing.trades.models import Delivery, DeliveryStatus, Pair, Position
@@ -47,16 +51,13 @@ def open_account(
     """The house and a clearing member do this alone. A non-clearing member proposes it to its clearer."""
     if Account.objects.filter(code__iexact=code).exists():
         raise Refusal("code_taken", "Nothing was stored.", [Problem(f"{code} is taken", column="code")])
-    known = Client.objects.filter(code__iexact=client).first()
-    # A client's users see all of its accounts, so a member must not attach one to a stranger.
-    if known and not by_house and not Tenure.objects.filter(account__client=known, member=member).exists():
-        reason = f"{client} is taken; if it is the same client, ask the house to open the account"
-        raise Refusal("code_taken", "Nothing was stored.", [Problem(reason, column="client")])
+    known = _known_client(client, member, by_house)
     cells = {"code": code, "member": member.code, "segment": segment, "type": account_type, "client": client}
     clearer = clearing_member.code if clearing_member else None
     sheet = Sheet.of(**cells, registration=registration, delivery_account=delivery_account, clearing_member=clearer)
     load_accounts(sheet, actor=actor)
     tenure = Tenure.objects.get(account__code=code)
+    require_good_standing(tenure.member, tenure.clearing_member)
     if tenure.account.client and client_name and not known:
         name_client(client=tenure.account.client, name=client_name, actor=actor)
     facts = {
@@ -70,6 +71,33 @@ def open_account(
     return Summary(f"Open account {code}", Duty.OPERATIONS, facts, member=member, decider=tenure.clearing_member)
 
 
+def _known_client(code: str, member: Member, by_house: bool) -> Client | None:
+    """A client's users see all of its accounts, so a member must not attach one to a stranger."""
+    known = Client.objects.filter(code__iexact=code).first()
+    if known and not by_house and known not in clients_of(Scope(member_id=member.pk)):
+        reason = f"{code} is taken; if it is the same client, ask the house to do this"
+        raise Refusal("code_taken", "Nothing was stored.", [Problem(reason, column="client")])
+    return known
+
+
+@sql.with_books_locked
+def register_second_tier(*, account: Account, client: str, client_name: str, by_house: bool, actor: str) -> None:
+    """Each client in the register must consent before the account is ported."""
+    if account.type not in OMNIBUS:
+        raise Refusal("wrong_account", "Only an omnibus account has second-tier clients.")
+    known = _known_client(client, Tenure.objects.current().get(account=account).member, by_house)
+    SecondTier.objects.get_or_create(
+        account=account, client=known or Client.objects.create(code=client, name=client_name)
+    )
+    audit.record(actor=actor, action="register second-tier client", subject=account, client=client)
+
+
+@sql.with_books_locked
+def strike_second_tier(*, account: Account, client: Client, actor: str) -> None:
+    SecondTier.objects.filter(account=account, client=client).delete()
+    audit.record(actor=actor, action="remove second-tier client", subject=account, client=client.code)
+
+
 def name_client(*, client: Client, name: str, actor: str) -> None:
     audit.record(actor=actor, action="name client", subject=client, name=[client.name, name])
     client.name = name
@@ -81,8 +109,8 @@ def close_account(*, account: Account, actor: str) -> None:
     """Its past days stay as they were, and its code is not used again."""
     if not Tenure.objects.current().filter(account=account).exists():
         raise Refusal("already_closed", f"{account} is already closed.")
-    _refuse(f"{account} cannot be closed yet.", list(_obstacles([account])))
-    _close([account], actor)
+    refuse_for(f"{account} cannot be closed yet.", list(_obstacles([account])))
+    end_tenures([account], actor)
 
 
 @proposable
@@ -99,9 +127,9 @@ def resign(*, member: Member, segment: str, reason: str, actor: str) -> Summary:
     unpaid = with_outstanding().filter(member=member, kind=PaymentKind.DAILY).exclude(outstanding=0)
     calls = FundCall.objects.filter(member=member, segment=segment, date__in=unpaid.values("date"))
     reasons += [f"its default fund call of {call.date} has not settled" for call in calls]
-    _refuse(f"{member.name} cannot leave yet.", [*reasons, *_obstacles(accounts)])
-    _close(accounts, actor)
-    membership.until = first_open_date()
+    refuse_for(f"{member.name} cannot leave yet.", [*reasons, *_obstacles(accounts)])
+    end_tenures(accounts, actor)
+    membership.until = max(membership.since, first_open_date())
     membership.save()
     audit.record(actor=actor, action="resign", subject=member, segment=segment, reason=reason)
     facts = {"Firm": f"{member.name} ({member})", "Segment": SegmentCode(segment), "Reason": reason}
@@ -109,7 +137,8 @@ def resign(*, member: Member, segment: str, reason: str, actor: str) -> Summary:
     return Summary(title, Duty.MEMBERSHIP, facts, {"Accounts that close": len(accounts)}, f"firm {member.pk}", member)
 
 
-def _obstacles(accounts: Sequence[Account]) -> Iterator[str]:
+def open_business(accounts: Sequence[Account]) -> Iterator[str]:
+    """What still ties these accounts to the house, besides their collateral."""
     require_no_close_running()
     codes, theirs = {account.pk: account.code for account in accounts}, Q(account__in=accounts)
     open_payments = with_outstanding().filter(kind=PaymentKind.DAILY).exclude(outstanding=0)
@@ -137,23 +166,32 @@ def _obstacles(accounts: Sequence[Account]) -> Iterator[str]:
     )
     for reason, rows in holders.items():
         yield from (f"{codes[pk]} {reason}" for pk in sorted(set(rows.values_list("account", flat=True))))
+
+
+def _obstacles(accounts: Sequence[Account]) -> Iterator[str]:
+    yield from open_business(accounts)
+    codes, theirs = {account.pk: account.code for account in accounts}, Q(account__in=accounts)
+    holders = Tenure.objects.current().filter(theirs).values_list("member", "clearing_member")
+    if defaulters().keys() & {pk for pair in holders for pk in pair}:
+        yield "a default is being managed, and its case closes the accounts"
     # What is dated ahead counts both ways: it is held either now or later.
     days = (first_open_date(), date.max)
     pools = [pool for day in days for pool, _ in cash_held(day, theirs)]
     pools += [held.pool for day in days for held in value_pledges(day, theirs)]
     yield from sorted({f"{codes[pool.account_id or 0]} still holds collateral" for pool in pools})
-    others = Account.objects.filter(pk__in=Tenure.objects.current().values("account")).exclude(pk__in=codes)
-    for other in others.filter(Q(sweeps_to__in=accounts) | Q(delivery_account__in=accounts)):
-        target = other.sweeps_to if other.sweeps_to_id in codes else other.delivery_account
-        yield f"{target} takes the {'trades' if target == other.sweeps_to else 'deliveries'} of {other}"
+    others = Tenure.objects.current().exclude(account__in=codes)
+    for other in others.filter(account__sweeps_to__in=accounts):
+        yield f"{other.account.sweeps_to} takes the trades of {other.account}"
+    for other in others.filter(delivery_account__in=accounts):
+        yield f"{other.delivery_account} takes the deliveries of {other.account}"
 
 
-def _refuse(message: str, reasons: list[str]) -> None:
+def refuse_for(message: str, reasons: list[str]) -> None:
     if reasons:
         more = [f"and {len(reasons) - MOST_REASONS} more"] if len(reasons) > MOST_REASONS else []
         raise Refusal("still_in_use", message, [Problem(reason) for reason in reasons[:MOST_REASONS] + more])
 
 
-def _close(accounts: Sequence[Account], actor: str) -> None:
-    Tenure.objects.current().filter(account__in=accounts).update(until=first_open_date())
+def end_tenures(accounts: Sequence[Account], actor: str) -> None:
+    Tenure.objects.current().filter(account__in=accounts).update(until=Greatest("since", first_open_date()))
     audit.record_many(actor=actor, action="close account", changes=((account, {}) for account in accounts))

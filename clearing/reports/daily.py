@@ -25,6 +25,7 @@ PAYMENT_PARTS = (
     Field("exercise", "money", "Exercises", rare=True),
     Field("deferral", "money", "Deferrals", rare=True),
     Field("dividend", "money", "Dividends", rare=True),
+    Field("close_out", "money", "Close-outs", rare=True),
     Field("fee", "money", "Fees"),
     Field("fail_cost", "money", "Costs of fails", rare=True),
     Field("penalty", "money", "Penalties", rare=True),

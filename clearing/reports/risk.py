@@ -142,6 +142,7 @@ FUND_USES = Report(
         Field("declared_on", "date", "Default declared", source="use__declared_on"),
         MEMBER,
         *_money("amount"),
+        Field("assessed", "money", rare=True),
         CURRENCY,
     ),
     ("-use", "member"),

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Sum, Value, When
+from django.db.models import Case, Q, QuerySet, Sum, Value, When
 from django.db.models.functions import Cast, Coalesce
 
 from clearing.collateral.models import Deposit, Eligibility, PledgeValue
@@ -80,7 +80,8 @@ def _pooled(model: Any, question: Question) -> QuerySet[Any]:
     scope, rows = question.scope, model.objects.filter(date__lte=question.day)
     if scope.house:
         return rows
-    held = Exists(scope.tenures().on(OuterRef("date")).filter(account=OuterRef("account")))
+    # A balance needs all of an account's postings, also those from before it was ported.
+    held = Q(account__in=scope.accounts(question.day)) if model is Posting else scope.held_then()
     return rows.filter(held | Q(account=None, member__in=[scope.member_id]))
 
 

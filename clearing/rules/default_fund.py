@@ -60,8 +60,3 @@ def allocate(
             rounded(first[key], 2), rounded(100 * part, 6), rounded(rest * part, 2), to_cents(additional)
         )
     return result
-
-
-def replenished(*, used: Decimal, contribution: Decimal, settings: Settings) -> Decimal:
-    """What a member must put back, of all that one period's defaults have used of its money."""
-    return min(used, to_cents(contribution * settings["replenishment_cap"]))

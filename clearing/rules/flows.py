@@ -9,6 +9,7 @@ class FlowKind(Term):
     EXERCISE = "exercise"
     DEFERRAL = "deferral"
     DIVIDEND = "dividend"
+    CLOSE_OUT = "close_out", "Close-out"
     FEE = "fee"
     FAIL_COST = "fail_cost"
     PENALTY = "penalty"

@@ -43,8 +43,10 @@ OWN_ACCOUNTS = (AccountType.PROPRIETARY, AccountType.DAILY)
 ALWAYS_NET = (AccountType.PROPRIETARY, AccountType.ISA_AGENCY, AccountType.ISA_PTOP)
 EQUITY_ONLY = (AccountType.INTERMEDIARY_AGENCY, AccountType.INTERMEDIARY_PTOP)
 
+INDIRECT = (AccountType.INDIRECT_OSA, AccountType.INDIRECT_GOSA)
+OMNIBUS = (AccountType.OSA, *INDIRECT)
 _ORDINARY = (MemberType.ORDINARY_NCM, MemberType.ORDINARY_PROPRIETARY_NCM)
-_AGENCY = (AccountType.ISA_AGENCY, AccountType.INTERMEDIARY_AGENCY)
+AGENCY = (AccountType.ISA_AGENCY, AccountType.INTERMEDIARY_AGENCY)
 
 
 def clearer_fault(*, member_type: str, clearer_type: str | None, same_group: bool) -> str | None:
@@ -72,7 +74,7 @@ def account_fault(
         return "a member's own account has no client"
     if member_type in _ORDINARY and account_type in OWN_ACCOUNTS:
         return "an ordinary non-clearing member's own trades sit in an isa_ptop account of its clearer"
-    if member_type in _ORDINARY and account_type in _AGENCY:
+    if member_type in _ORDINARY and account_type in AGENCY:
         return "an ordinary non-clearing member has no agency accounts"
     if member_type == MemberType.PROPRIETARY_NCM and account_type not in OWN_ACCOUNTS:
         return "a proprietary non-clearing member has no client accounts"

@@ -144,6 +144,15 @@ TOPICS = {
         "house_first": Setting("The house's first tranche in a default, in euros", 0, per_segment=True),
         "house_second": Setting("The house's second tranche in a default, in euros", 0, per_segment=True),
     },
+    "Porting and defaults": {
+        "porting_days": Setting("Business days within which an account is ported", 3, least=1, most=60, whole=True),
+        "cure_hours": Setting("Hours that a member is given to cure a breach", 24, least=1, most=720, whole=True),
+        "client_loss_mark": _percent("Share of its margin that an agency account may lose before it is closed out", 60),
+        "interim_days": Setting("Calendar days in which a stranded member finds a clearer", 90, most=1000, whole=True),
+        "continuity_days": Setting(
+            "Calendar days for which continuity contributions are called", 14, most=1000, whole=True
+        ),
+    },
     "Collateral": {
         "euro_cash_share": _percent("Least share of euro cash in a member's collateral", 30),
         "share_concentration": _percent("Greatest share of one company's shares in it", 25),

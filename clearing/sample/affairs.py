@@ -1,8 +1,9 @@
-"""What is going on in the sample house besides its trading: an applicant, a standing order and a waiting request."""
+"""What is going on in the sample house besides its trading: an applicant, waiting requests and a backup."""
 
 import io
 from datetime import datetime, timedelta
 from decimal import Decimal
+from typing import Any
 
 from django.db import transaction
 
@@ -11,6 +12,8 @@ from clearing.core.attachments import attach_document
 from clearing.core.models import Attachment
 from clearing.members.models import Account, Member
 from clearing.onboarding import applications, firms
+from clearing.porting.backups import consent_as_backup, name_backup
+from clearing.porting.operations import request_port
 from clearing.rules.admission import Paper
 from clearing.sample import bank, book
 from clearing.sample.queries import ACTOR
@@ -48,6 +51,17 @@ def start_affairs(now: datetime) -> None:
     movements.order_excess_back(member=shown, account=client, currency="EUR", keep=Decimal(25_000), actor=ACTOR)
     deposit = {"member": shown, "place": own, "asset": book.BONDS[1][0], "quantity": Decimal(250_000)}
     propose(movements.deposit, maker="operator@example.com", party=shown, now=now, **deposit)
+    _start_porting(shown, now)
+
+
+def _start_porting(shown: Member, now: datetime) -> None:
+    """Another bank's client asks to join the shown member, and the shown client has a backup."""
+    done: dict[str, Any] = {"now": now, "actor": ACTOR}
+    arriving = Account.objects.get(code="S03-ISA1")
+    request_port(account=arriving, receiver=(shown, shown), client=arriving.client, **done)
+    held = Account.objects.filter(client__code=book.SHOWN_CLIENT).earliest("code")
+    backup = name_backup(account=held, member=Member.objects.get(code="S02"), client=held.client, **done)
+    consent_as_backup(backup=backup, **done)
 
 
 def _paper(title: str) -> Attachment:

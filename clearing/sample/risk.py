@@ -35,7 +35,11 @@ def standing_files(first_day: date) -> dict[str, Rows]:
     )  # To suit a small market.
     return {
         "scenarios": rows,
-        "parameters": [{"segment": s, "name": "fund_floor", "value": v, "date": first_day} for s, v in floors],
+        "parameters": [
+            {"segment": segment, "name": name, "value": floor // part, "date": first_day}
+            for segment, floor in floors
+            for name, part in (("fund_floor", 1), ("house_first", 20), ("house_second", 40))
+        ],
     }
 
 

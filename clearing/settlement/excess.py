@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from clearing.collateral.queries import cash_held
 from clearing.core.queries import parameters
-from clearing.members.models import Tenure
+from clearing.members.models import Sanction, Tenure
 from clearing.risk.models import AccountMargin
 from clearing.risk.pledges import value_pledges
 from clearing.rules.collateral import EURO, Purpose, spare_euro_cash
@@ -17,12 +17,12 @@ from clearing.settlement.queries import with_outstanding
 
 
 def excess_to_return(*, day: date, clearer_id: int) -> list[tuple[int, str, Decimal]]:
-    """Account, currency and amount. Nothing goes back while an earlier day's payment of the member is open."""
+    """Account, currency and amount. Nothing goes back while an earlier day's payment is open, or in a suspension."""
     cleared = Tenure.objects.on(day).filter(clearing_member=clearer_id).values("account")
     standing = StandingOrder.objects.in_force(day).filter(account__in=cleared, active=True)
     orders = list(standing.order_by("account__code", "currency"))
     earlier = with_outstanding(day).filter(member=clearer_id, kind=PaymentKind.DAILY, date__lt=day)
-    if not orders or earlier.exclude(outstanding=0).exists():
+    if not orders or earlier.exclude(outstanding=0).exists() or Sanction.objects.on(day).filter(member=clearer_id):
         return []
 
     own = Q(member=clearer_id)

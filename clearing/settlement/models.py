@@ -1,4 +1,5 @@
 from datetime import date
+from decimal import Decimal
 from uuid import uuid4
 
 from django.db import models
@@ -81,6 +82,7 @@ class Amounts(models.Model):
     exercise = fields.money()
     deferral = fields.money()
     dividend = fields.money()
+    close_out = fields.money()
     fee = fields.money()
     fail_cost = fields.money()
     penalty = fields.money()
@@ -101,6 +103,11 @@ class AccountSettlement(Amounts):
     class Meta:
         constraints = [adds_up("account_settlement_adds_up", *PARTS)]
         triggers = guards.frozen_once_closed()
+
+    @property
+    def flows(self) -> Decimal:
+        """Its gains, losses and costs: all but collateral."""
+        return self.net - self.margin_call - self.margin_return
 
 
 class FundReason(Term):
@@ -145,9 +152,16 @@ class PaymentKind(Term):
     DAILY = "daily", "Daily settlement"
     DEPOSIT = "deposit"
     WITHDRAWAL = "withdrawal"
+    PORTING = "porting", "Ported account"
+    ASSESSMENT = "assessment"
+    CONTINUITY = "continuity", "Continuity contribution"
+    LIQUIDITY = "liquidity", "Liquidity amount"
+    VOLUNTARY = "voluntary", "Voluntary contribution"
+    RECOVERY = "recovery"
+    SURPLUS = "surplus", "Client's surplus"
 
 
-REFERENCE_PATTERN = r"\bLJ-\d{8}-[A-Z]{3}-M?\d+\b"
+REFERENCE_PATTERN = r"\bLJ-\d{8}-[A-Z]{3}-[MX]?\d+\b"
 
 
 def payment_reference(day: date, currency: str, number: str) -> str:
@@ -156,7 +170,7 @@ def payment_reference(day: date, currency: str, number: str) -> str:
 
 
 class Payment(models.Model):
-    """A sum that a member receives (positive) or pays: a clearing member's day in one currency, or cash collateral."""
+    """A sum that a member receives (positive) or pays: a clearing member's day in one currency, or one by itself."""
 
     reference = models.CharField(max_length=35, unique=True, db_collation="C")
     uetr = models.UUIDField(unique=True, default=uuid4)
@@ -166,6 +180,9 @@ class Payment(models.Model):
     currency = fields.currency()
     amount = fields.money()
     due_at = models.DateTimeField()
+    about = models.TextField(blank=True)
+    payee = models.CharField(max_length=200, blank=True)
+    """Who is paid in the member's place: the client of a defaulter."""
 
     class Meta:
         constraints = [
@@ -192,9 +209,24 @@ class Confirmation(models.Model):
 
 
 class Cancellation(models.Model):
-    """The rest of a deposit or withdrawal will not be paid. A day's payment is never cancelled."""
+    """The rest of a payment will not be made: a deposit or withdrawal is off, or a default has set it off."""
 
     payment = models.OneToOneField(Payment, models.PROTECT)
 
     class Meta:
+        triggers = [guards.append_only()]
+
+
+class Handover(models.Model):
+    """An account was ported while its share of a day's payment was unsettled. Its call there has lapsed.
+
+    The bank already has the order for the whole payment, so `offset` undoes the share for the old clearer.
+    """
+
+    payment = models.ForeignKey(Payment, models.PROTECT, related_name="handovers")
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+")
+    offset = models.OneToOneField(Payment, models.PROTECT, null=True, related_name="offsets")
+
+    class Meta:
+        constraints = [fields.unique("handover_once", "payment", "account")]
         triggers = [guards.append_only()]

@@ -119,8 +119,9 @@ def confirm(
     lines = [Line(Book.BANK, payment.currency, amount), credit or owed(-amount)]
     settles = 1 if before["paid"] + amount == payment.amount else -1 if before["paid"] == payment.amount else 0
     if payment.kind == PaymentKind.DAILY and settles:
-        lines.append(owed(settles * payment.amount))
-        for account in accounts_of(payment):
+        shares = list(accounts_of(payment))
+        lines.append(owed(settles * sum((account.net for account in shares), Decimal(0))))
+        for account in shares:
             moved = settles * (account.margin_call + account.margin_return)
             lines += [
                 _line(Book.SETTLEMENT, account, -settles * account.net),
@@ -131,9 +132,14 @@ def confirm(
             FundCall.objects.filter(date=payment.date, member=payment.member_id) if payment.currency == EURO else []
         ):
             moves = _fund_lines(call, Book.FUND_CALLED, Book.DEFAULT_FUND)
-            lines += [line._replace(amount=settles * line.amount) for line in (*moves, owed(-call.amount))]
+            lines += [line._replace(amount=settles * line.amount) for line in moves]
     post([Draft(f"payment {payment} confirmation {confirmation.pk}", day, lines)])
     return confirmation
+
+
+def lapse_lines(share: AccountSettlement) -> list[Line]:
+    """Take a share out of what its clearer owes, and undo its call. What is left over is its `flows`."""
+    return [_line(Book.SETTLEMENT, share, -share.net), _line(Book.CALLED, share, share.net - share.flows)]
 
 
 def _fund_lines(call: FundCall, first: Book, second: Book) -> list[Line]:

@@ -8,7 +8,7 @@ from clearing.core.queries import closed_days
 from clearing.members.scope import Scope
 from clearing.rules.money import ZERO
 from clearing.rules.terms import Term
-from clearing.settlement.models import AccountSettlement, Confirmation, Payment, PaymentKind
+from clearing.settlement.models import AccountSettlement, Confirmation, Handover, Payment, PaymentKind
 
 
 class Direction(Term):
@@ -56,6 +56,7 @@ def overdue_payments(scope: Scope, *, now: datetime) -> QuerySet[Any]:
 
 
 def accounts_of(payment: Payment) -> QuerySet[AccountSettlement]:
-    """The shares that a day's payment is the sum of."""
+    """The shares that a day's payment is the sum of, but for those of accounts that were ported before it settled."""
     shares = AccountSettlement.objects.filter(date=payment.date, clearing_member=payment.member_id)
-    return shares.filter(currency=payment.currency).order_by("account_id")
+    ported = Handover.objects.filter(payment=payment).values("account")
+    return shares.filter(currency=payment.currency).exclude(account__in=ported).order_by("account_id")

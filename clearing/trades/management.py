@@ -14,6 +14,7 @@ from clearing.core.queries import business_date, calendar, first_open_date, para
 from clearing.formats.documents import show
 from clearing.formats.sheets import Sheet
 from clearing.members.models import Account, Tenure
+from clearing.members.sanctions import require_good_standing
 from clearing.refusals import Refusal
 from clearing.rules.equity import TradeKind, settlement_date
 from clearing.rules.families import PAIRED, SECURITIES
@@ -258,6 +259,7 @@ def _tenure(account: Account) -> Tenure:
     tenure = Tenure.objects.current().filter(account=account).select_related("account", "member").first()
     if tenure is None:
         raise Refusal("account_closed", f"{account} is closed.")
+    require_good_standing(tenure.member, tenure.clearing_member)
     return tenure
 
 

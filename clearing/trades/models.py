@@ -62,6 +62,7 @@ class AmendmentKind(Term):
     CLOSE_OUT = "close_out", "Close-out"
     OPENING = "opening", "Opening position"
     ADJUSTMENT = "adjustment", "Corporate action"
+    DEFAULT = "default", "Closed out in a default"
 
 
 class Amendment(models.Model):

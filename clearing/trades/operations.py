@@ -5,10 +5,13 @@ import polars as pl
 from clearing.core import sql
 from clearing.core.days import refuse_shut_days
 from clearing.core.frames import NUMBER, copy_in, copy_out
+from clearing.core.models import SegmentClosure
 from clearing.core.queries import calendar, first_open_date
 from clearing.core.storing import Tally
 from clearing.formats.sheets import Sheet
-from clearing.members.models import Account
+from clearing.members.models import Account, Sanction
+from clearing.members.scope import Scope
+from clearing.rules.calendar import MADRID
 from clearing.rules.equity import LATE_UNTIL, TradeKind
 from clearing.rules.expiries import last_trading_day
 from clearing.rules.families import FAMILIES, OPTIONS, PAIRED, SECURITIES, Family
@@ -41,8 +44,8 @@ _BULK_ROWS = 5_000
 _MAY_BE_FREE = [*OPTIONS, str(Family.DIVIDEND_FUTURE)]
 
 
-def register_trades(sheet: Sheet, *, actor: str) -> Tally:
-    """Store the sheet's new trades, or none of them."""
+def register_trades(sheet: Sheet, *, actor: str, closing_out: Account | None = None) -> Tally:
+    """Store the sheet's new trades, or none of them. An account that the house is `closing_out` may trade."""
     given = len(sheet.frame)
     kind = pl.col("kind").cast(pl.String)
     sheet.frame = sheet.frame.with_columns(
@@ -53,6 +56,7 @@ def register_trades(sheet: Sheet, *, actor: str) -> Tally:
     _drop_registered(sheet)
     refuse_shut_days(sheet)
     _refuse_misfits(sheet)
+    _refuse_suspended(sheet, closing_out)
     _refuse_late(sheet)
     _refuse_unpaired(sheet)
     _refuse_equity_terms(sheet)
@@ -115,6 +119,22 @@ def _refuse_misfits(sheet: Sheet) -> None:
                 "account {} is in the {} segment, and {} in {}", side, f"{side}_segment", "contract", "contract_segment"
             ),
         )
+
+
+def _refuse_suspended(sheet: Sheet, closing_out: Account | None) -> None:
+    """What a member traded before it was suspended stands. A trade with no time counts as the day's last."""
+    day = pl.col("date")
+    for sanction in Sanction.objects.current().select_related("member"):
+        held = Scope(member_id=sanction.member_id).tenures().current().values_list("account", flat=True)
+        barred, at = [pk for pk in held if not closing_out or pk != closing_out.pk], sanction.at.astimezone(MADRID)
+        later = (pl.col("time").cast(pl.Time) > at.time()).fill_null(value=True)
+        after = (day > min(sanction.since, at.date())) | ((day == at.date()) & later)
+        for side in ("buyer", "seller"):
+            reason = pl.format("account {} takes no trade since {} was suspended", side, pl.lit(sanction.member.code))
+            sheet.fault_where(after & pl.col(f"{side}_id").is_in(barred), side, reason)
+    for closure in SegmentClosure.objects.all():
+        shut = (pl.col("contract_segment") == closure.segment_id) & (day > closure.date)
+        sheet.fault_where(shut, "contract", pl.lit(f"the {closure.segment_id} segment was closed on {closure.date}"))
 
 
 def _refuse_late(sheet: Sheet) -> None:

@@ -55,6 +55,10 @@ _ROLL = f"""
     SELECT %(day)s, * FROM ({_rolled("= %(day)s", IS_CLEARED)}) rolled ORDER BY account_id, contract_id
 """
 _PROJECT = _rolled("BETWEEN %(first)s AND %(day)s", "= ANY(%(accounts)s)") + "ORDER BY account_id, contract_id"
+_HOLDERS = f"""
+    SELECT account_id, long, short FROM ({_rolled("BETWEEN %(first)s AND %(day)s", "IS NOT NULL")}) rolled
+    WHERE contract_id = %(contract)s AND long + short > 0
+"""
 _CARRIED = """
     SELECT account_id, contract_id, long - netted, short - netted FROM (
         SELECT account_id, contract_id, sum(long)::bigint AS long, sum(short)::bigint AS short FROM (
@@ -75,6 +79,12 @@ def roll_positions(*, day: date, previous: date | None, clearer_id: int) -> None
 def projected(account: Account, day: date) -> Holdings:
     """By contract, what the account will hold at the close of `day` if nothing more happens."""
     return {row.contract_id: (row.long, row.short) for row in projected_days([account], day) if row.long or row.short}
+
+
+def projected_holders(contract_id: int, day: date) -> Holdings:
+    """The same, by account, for one contract."""
+    given = {"previous": last_closed_day(), "first": first_open_date(), "day": day, "contract": contract_id}
+    return {account_id: (long, short) for account_id, long, short in sql.fetch(_HOLDERS, given)}
 
 
 class Projection(NamedTuple):

@@ -73,7 +73,6 @@ def find_position(scope: Scope, *, day: date, account_code: str, contract_code: 
 
 
 def trades_of(scope: Scope) -> QuerySet[Trade]:
-    """Those of which a side is, or has been, in one of the reader's accounts."""
-    accounts = scope.tenures().values("account")
-    taken_up = Exists(Amendment.objects.filter(trade=OuterRef("pk"), account__in=accounts))
-    return Trade.objects.filter(Q(buyer__in=accounts) | Q(seller__in=accounts) | taken_up)
+    """Those of which a side came into an account while the reader had it."""
+    taken_up = Exists(Amendment.objects.filter(scope.held_then(), trade=OuterRef("pk")))
+    return Trade.objects.filter(scope.held_then("buyer") | scope.held_then("seller") | taken_up)

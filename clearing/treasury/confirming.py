@@ -10,10 +10,10 @@ from clearing.collateral.operations import cash_line
 from clearing.core import audit
 from clearing.core.queries import require_closed
 from clearing.formats.documents import show_money
-from clearing.members.models import Tenure
+from clearing.members.models import Account, Tenure
 from clearing.refusals import Refusal
 from clearing.rules.money import to_cents
-from clearing.settlement.models import Confirmation, Payment, PaymentKind
+from clearing.settlement.models import Cancellation, Confirmation, Payment, PaymentKind
 from clearing.settlement.operations import confirm
 from clearing.settlement.queries import accounts_of, with_outstanding
 from clearing.treasury.models import Movement, MovementStatus
@@ -43,7 +43,7 @@ def confirm_by_hand(
 
 
 def describe_payment(payment: Payment) -> dict[str, str]:
-    name = payment.member.name
+    name = payment.payee or payment.member.name
     way = f"The house pays {name}" if payment.amount > 0 else f"{name} pays the house"
     return {"Payment": f"{payment} ({payment.get_kind_display().lower()})", "Direction": way}
 
@@ -68,12 +68,12 @@ def record_payment(
 def _check(
     payment: Payment, amount: Decimal, *, paid: Decimal, outstanding: Decimal, movement: Movement | None
 ) -> None:
-    if payment.kind == PaymentKind.DAILY:
+    if is_daily := payment.kind == PaymentKind.DAILY:
         require_closed(payment.date)
     if amount != to_cents(amount):
         raise Refusal("invalid_amount", "The amount is not in whole cents.")
-    if movement and movement.status == MovementStatus.CANCELLED:
-        raise Refusal("cancelled", f"Payment {payment} was cancelled.")
+    if Cancellation.objects.filter(payment=payment).exists():
+        raise Refusal("cancelled", f"Payment {payment} was {'cancelled' if movement else 'set off in a default'}.")
     if amount * payment.amount >= 0:
         if not outstanding:
             raise Refusal("already_confirmed", f"Payment {payment} is already settled.")
@@ -85,8 +85,9 @@ def _check(
         made = show_money(abs(paid), payment.currency)
         raise Refusal("more_than_paid", f"That reverses more than the {made} paid on {payment}.")
     accounts: Any = (Movement.objects.filter(payment=payment) if movement else accounts_of(payment)).values("account")
-    closed = Tenure.objects.filter(account__in=accounts).exclude(account__in=Tenure.objects.current().values("account"))
-    if tenure := closed.first():
+    kept = Tenure.objects.current().filter(clearing_member=payment.member_id).values("account")
+    gone = Account.objects.filter(pk__in=accounts).exclude(pk__in=kept) if movement or is_daily else []
+    for account in gone:
         raise Refusal(
-            "account_closed", f"Payment {payment} cannot be reversed: {tenure.account} has been closed since."
+            "account_closed", f"Payment {payment} cannot be reversed: {account} has been closed or ported since."
         )

@@ -17,13 +17,13 @@ from clearing.core.queries import last_closed_day, parameters
 from clearing.default_fund.requirements import requirements
 from clearing.formats.documents import show
 from clearing.members.capital import capital_before_funds
-from clearing.members.models import Member, Tenure
+from clearing.members.models import Member, Membership, Tenure
 from clearing.risk.models import AccountMargin
 from clearing.risk.pledges import value_pledges
 from clearing.rules.capital import minimum_individual_fund
 from clearing.rules.collateral import EURO, Purpose, SecurityKind, spare_euro_cash
 from clearing.rules.money import ZERO
-from clearing.settlement.models import AccountSettlement, PaymentKind
+from clearing.settlement.models import AccountSettlement, Handover, PaymentKind
 from clearing.settlement.queries import with_outstanding
 from clearing.treasury.models import Movement, MovementStatus
 
@@ -152,8 +152,9 @@ class Holdings:
 
         open_payments = with_outstanding().filter(member=self.member, kind=PaymentKind.DAILY).exclude(outstanding=0)
         unpaid = Q(pk__in=[])
-        for day, currency in open_payments.values_list("date", "currency"):
-            unpaid |= Q(date=day, currency=currency)
+        for pk, day, currency in open_payments.values_list("pk", "date", "currency"):
+            ported = Handover.objects.filter(payment=pk).values("account")
+            unpaid |= Q(date=day, currency=currency) & ~Q(account__in=ported)
         shares = AccountSettlement.objects.filter(unpaid, clearing_member=self.member)
         for *account, net, call, returned in shares.values_list(*key, "net", "margin_call", "margin_return"):
             held_back = returned + max(call + returned - net, ZERO)
@@ -166,6 +167,8 @@ class Holdings:
         for row in (row for row in capital_before_funds(self.day) if row.member == self.member):
             if amount := max(minimum_individual_fund(row.type, row.settings), row.shortfall):
                 self._fund(row.segment, Purpose.INDIVIDUAL_FUND).required = amount
+        for interim in Membership.objects.on(self.day).filter(member=self.member, interim_fund__gt=0):
+            self._fund(interim.segment_id, Purpose.INDIVIDUAL_FUND).required += interim.interim_fund
         for (member_id, segment), due in requirements(self.day).items():
             if member_id == self.member.pk and (due.required or due.called):
                 balance = self._fund(segment, Purpose.DEFAULT_FUND)

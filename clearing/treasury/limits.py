@@ -9,6 +9,7 @@ from clearing.equity.margin import equity_margin_with_open_trades
 from clearing.formats.documents import show, show_money
 from clearing.members.models import Member, Tenure
 from clearing.members.queries import fund_segments
+from clearing.members.sanctions import require_good_standing
 from clearing.members.scope import Scope
 from clearing.refusals import Problem, Refusal
 from clearing.risk.open_trades import margin_with_open_trades
@@ -68,6 +69,7 @@ def check_withdrawal(movement: Movement, day: date, now: datetime) -> Decimal:
     """Return the excess that will be left."""
     parties, security, quantity = holders(movement), movement.security, -movement.quantity
     require_no_close_running()
+    require_good_standing(movement.member)
     late = overdue_payments(Scope(member_id=movement.member_id), now=now).filter(kind=PaymentKind.DAILY, amount__lt=0)
     if payment := late.first():
         raise Refusal("overdue", f"Nothing can be withdrawn while {movement.member} owes payment {payment}, overdue.")

@@ -8,7 +8,7 @@ from django.db import transaction
 from clearing.approvals.models import Duty
 from clearing.approvals.proposable import Summary, proposable
 from clearing.collateral.eligibility import Assets, quantity_fault
-from clearing.collateral.models import Pledge
+from clearing.collateral.models import Pledge, Pool
 from clearing.collateral.operations import cash_line
 from clearing.core import audit, sql
 from clearing.core.queries import business_date, first_open_date, payment_deadline, require_no_close_running
@@ -50,14 +50,21 @@ def deposit(*, member: Member, place: Place, asset: str, quantity: Decimal, now:
 
 
 @sql.with_books_locked
-def call_extraordinary(
-    *, member: Member, segment: str, amount: Decimal, due_at: datetime, reason: str, now: datetime, actor: str
+def call_deposit(
+    *, member: Member, place: Place, amount: Decimal, due_at: datetime, reason: str = "", now: datetime, actor: str
 ) -> None:
-    """A deposit that the house asks for. It cannot be withdrawn before the day has closed."""
+    """The house collects euros. With a `reason` it is an extraordinary call, which stays until the day has closed."""
     require_no_close_running()
-    movement = _draft(member, [Purpose.EXTRAORDINARY.value, segment], EURO, amount, +1, now)
+    movement = _draft(member, place, EURO, amount, +1, now)
     movement.called_for = reason
     _instruct(movement, movement.date, actor, due_at)
+
+
+def release(pool: Pool, asset: str, quantity: Decimal, *, remark: str, now: datetime, actor: str) -> None:
+    """Hand back what a default has left in a pool. The caller has seen that nothing is owed on it."""
+    place = Account.objects.get(pk=pool.account_id) if pool.account_id else [pool.purpose, pool.segment_id]
+    movement = _draft(Member.objects.get(pk=pool.member_id), place, asset, quantity, -1, now)
+    _instruct(movement, movement.date, actor, remark=remark)
 
 
 @proposable
@@ -197,9 +204,9 @@ def _draft(member: Member, place: Place, asset: str, quantity: Decimal, sign: in
     return movement
 
 
-def _instruct(movement: Movement, day: date, actor: str, due_at: datetime | None = None) -> None:
+def _instruct(movement: Movement, day: date, actor: str, due_at: datetime | None = None, remark: str = "") -> None:
     movement.date = day
-    _mark(movement, MovementStatus.INSTRUCTED, actor)
+    _mark(movement, MovementStatus.INSTRUCTED, actor, remark)
     if movement.quantity < 0:
         _book(movement, movement.quantity, day, "instructed")
     if movement.security is None:

@@ -1,30 +1,56 @@
 """Sending payments to the bank."""
 
+from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
+from typing import Any
 
 from django.conf import settings
 from django.utils import timezone
 
 from clearing.core import outbox
+from clearing.core.models import Outgoing
+from clearing.core.queries import payment_deadline
 from clearing.formats import pacs
+from clearing.ledger.models import Book
+from clearing.ledger.operations import Draft, Line, post
 from clearing.members.bank_accounts import bank_account
 from clearing.members.models import Member
+from clearing.members.sanctions import defaulters
 from clearing.rules.calendar import MADRID
-from clearing.settlement.models import Payment, PaymentKind
+from clearing.rules.collateral import EURO
+from clearing.settlement.models import Payment, PaymentKind, payment_reference
 from clearing.settlement.operations import confirm
 
 
 def send_days_payments(day: date) -> None:
-    """A payment of zero needs no bank: it settles by itself."""
-    for payment in Payment.objects.filter(date=day, kind=PaymentKind.DAILY).select_related("member").order_by("pk"):
+    """A payment of zero needs no bank: it settles by itself. A defaulter's is set off instead."""
+    due = Payment.objects.filter(date=day, kind=PaymentKind.DAILY).exclude(member__in=defaulters())
+    for payment in due.select_related("member").order_by("pk"):
         if payment.amount:
             send_payment(payment)
         else:
             confirm(payment, payment.amount, bank_reference="Nothing to pay")
 
 
-def send_payment(payment: Payment) -> None:
-    member, house = _party(payment.member, payment.currency), _party(None, payment.currency)
+def post_payment(
+    kind: PaymentKind, member: Member, amount: Decimal, day: date, against: Sequence[Line], **terms: Any
+) -> Payment:
+    """Owe a sum by itself, or be owed it, in euros and with the day's payments unless `terms` differ. Not yet sent."""
+    terms = {"currency": EURO, "due_at": payment_deadline(day), **terms}
+    number = Payment.objects.filter(date=day, reference__contains="-X").count() + 1
+    reference = payment_reference(day, terms["currency"], f"X{number:04}")
+    payment = Payment.objects.create(reference=reference, kind=kind, date=day, member=member, amount=amount, **terms)
+    post([Draft(f"{kind} {payment}", day, [Line(Book.SETTLEMENT, payment.currency, amount, member.pk), *against])])
+    return payment
+
+
+def is_sent(payment: Payment) -> bool:
+    return Outgoing.objects.filter(name=payment.reference).exists()
+
+
+def send_payment(payment: Payment, payee: pacs.Party | None = None) -> None:
+    member, house = payee or _party(payment.member, payment.currency), _party(None, payment.currency)
     collects = payment.amount < 0
     order = pacs.Order(
         reference=payment.reference,

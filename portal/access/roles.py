@@ -21,12 +21,14 @@ MEMBER_STAFF = (Role.MEMBER_ADMINISTRATOR, Role.MEMBER_OPERATOR, Role.MEMBER_VIE
 ADMITTERS = RISK_MANAGERS = (Role.ADMINISTRATOR, Role.RISK)
 OPERATORS = (Role.ADMINISTRATOR, Role.OPERATIONS)
 MEMBER_OPERATORS = (Role.MEMBER_ADMINISTRATOR, Role.MEMBER_OPERATOR)
+CRISIS_MANAGERS = (*RISK_MANAGERS, Role.MEMBER_ADMINISTRATOR)
 USER_MANAGERS = (Role.ADMINISTRATOR, Role.MEMBER_ADMINISTRATOR)
 
 DECIDERS = {
     Duty.ADMINISTRATION: (Role.ADMINISTRATOR,),
     Duty.MEMBERSHIP: ADMITTERS,
     Duty.RISK: RISK_MANAGERS,
+    Duty.DEFAULT: (Role.ADMINISTRATOR, Role.MEMBER_ADMINISTRATOR),
     Duty.OPERATIONS: (*OPERATORS, *MEMBER_OPERATORS),
 }
 
@@ -38,5 +40,5 @@ MEANINGS = {
     Role.MEMBER_ADMINISTRATOR: "As an operator, and the firm's users, details and applications",
     Role.MEMBER_OPERATOR: "Collateral, accounts and equity reports",
     Role.MEMBER_VIEWER: "Reads the firm's figures",
-    Role.CLIENT: "Reads the client's own accounts",
+    Role.CLIENT: "Reads the client's own accounts, and asks to move them",
 }

@@ -22,9 +22,8 @@ from clearing.rules.families import SECURITIES
 from portal.access.roles import OPERATORS, STAFF, Role
 from portal.access.rules import Request, allow
 from portal.pages.asking import page_of, search_words
-from portal.pages.forms import Day, Figure, Form, ReasonForm, form_page, submit
+from portal.pages.forms import Day, Figure, Form, Named, ReasonForm, form_page, submit
 from portal.pages.links import link
-from portal.trading.tickets import Named
 
 MOST_ROWS = 50
 

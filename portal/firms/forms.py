@@ -24,7 +24,7 @@ def own_firm(request: Request, code: str) -> Member:
     return get_object_or_404(request.user.scope.firms(), code=code)
 
 
-def _code(**options: Any) -> forms.CharField:
+def code_field(**options: Any) -> forms.CharField:
     return forms.CharField(max_length=64, validators=[_PLAIN], **options)
 
 
@@ -48,7 +48,7 @@ class ApplyForm(Form):
 
 
 class NewFirmForm(ApplyForm, DetailsForm):
-    code = _code(help_text="The short code that files and reports will use. It cannot be changed.")
+    code = code_field(help_text="The short code that files and reports will use. It cannot be changed.")
     field_order = ["name", "code"]
 
 
@@ -91,7 +91,7 @@ class ClientForm(Form):
 
 
 class AccountForm(Form):
-    code = _code(label="Account code")
+    code = code_field(label="Account code")
     segment = Choice(SegmentCode)
     account_type = Choice(AccountType, label="Type")
     registration = Choice(Registration, help_text="Proprietary and ISA accounts are always net.")

@@ -9,9 +9,11 @@ from clearing.core import outbox
 from clearing.core.queries import business_date, last_closed_day
 from clearing.default_fund.models import Cover
 from clearing.default_fund.queries import drafts
+from clearing.defaults.queries import cases
 from clearing.equity.models import Standing, Status
 from clearing.equity.queries import waiting_answers
 from clearing.members.models import Application, ApplicationStatus
+from clearing.porting.queries import awaiting
 from clearing.reports.books import statement_totals
 from clearing.settlement.queries import PaymentStatus, unsettled_payments
 from clearing.treasury.capital import capital
@@ -29,6 +31,8 @@ def overview(request: Request) -> HttpResponse:
     statuses = list(unsettled_payments(scope, now=now).values_list("status", flat=True))
     context = {
         "last": last,
+        "cases": cases(scope).filter(ended_at=None),
+        "ports": awaiting(scope),
         "next": next_day_to_close(),
         "run": Run.objects.order_by("-pk").first(),
         "unsettled": len(statuses),

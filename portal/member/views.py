@@ -4,8 +4,11 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from clearing.core.queries import business_date
+from clearing.defaults.models import AuctionStatus
+from clearing.defaults.queries import auctions, case_against
 from clearing.equity.models import Standing
 from clearing.members.models import ApplicationStatus, Member
+from clearing.porting.queries import awaiting
 from clearing.refusals import Refusal
 from clearing.reports import daily
 from clearing.reports.books import statement_totals
@@ -28,6 +31,9 @@ def overview(request: Request) -> HttpResponse:
     unsettled = list(unsettled_payments(question.scope, now=question.now))
     context: dict[str, Any] = {
         "member": member,
+        "own_case": case_against(question.scope),
+        "ports": awaiting(question.scope),
+        "auctions": auctions(question.scope).filter(status=AuctionStatus.OPEN, closes_at__gt=question.now),
         "overdue": [payment for payment in unsettled if payment.status == PaymentStatus.OVERDUE],
         "capital": [row for row in capital(business_date(question.now), member) if not row.sufficient or row.stale],
         "applications": member.applications.filter(status=ApplicationStatus.OPEN).select_related("segment"),

@@ -8,7 +8,7 @@ from clearing.core.queries import is_closed, last_closed_day
 from clearing.reports import daily, equity
 from clearing.risk.queries import margin_working
 from clearing.rules.families import SECURITIES
-from clearing.rules.membership import SegmentCode
+from clearing.rules.membership import OMNIBUS, OWN_ACCOUNTS, SegmentCode
 from clearing.settlement.working import cash_working
 from clearing.trades.models import Ending
 from clearing.trades.queries import find_position
@@ -29,10 +29,23 @@ def account(request: Request, account: str) -> HttpResponse:
     tenures = tenures.select_related("account__client", "member", "clearing_member")
     held = tenures.on(question.day).first()
     # An account that was not yet open on the day, or no longer, has a page too, without figures.
-    tenure = held or tenures.order_by("since").last()
+    tenure = held or tenures.order_by("since", "pk").last()
     if tenure is None:
         raise Http404
-    context = {"tenure": tenure, "account": tenure.account, "day": question.day, "neighbours": neighbours(question.day)}
+    context: dict[str, object] = {
+        "tenure": tenure,
+        "account": tenure.account,
+        "day": question.day,
+        "neighbours": neighbours(question.day),
+    }
+    is_current = question.scope.tenures().current().filter(account=tenure.account).exists()
+    context |= {
+        "is_current": is_current,
+        "moved": tenure.until and tenure.account.tenures.filter(until=None).exists(),
+        "may_port": is_current and tenure.account.type not in OWN_ACCOUNTS,
+    }
+    if is_current and tenure.account.type in OMNIBUS and not request.user.client:
+        context["register"] = {"rows": tenure.account.second_tier.select_related("client").order_by("client__code")}
     if held and is_closed(question.day):
         context["margins"] = margin_working(day=question.day, account=tenure.account)
         sections = _EQUITY_SECTIONS if tenure.account.segment_id == SegmentCode.EQUITY else _SECTIONS

@@ -1,6 +1,6 @@
 """A page that is one form, whose answer is a refusal, a thing done, or a request for a second person."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -8,6 +8,7 @@ from django import forms
 from django.contrib import messages
 from django.core.validators import RegexValidator
 from django.db import transaction
+from django.db.models import Model, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render, resolve_url
 from django.utils import timezone
@@ -47,6 +48,11 @@ class Figure(forms.DecimalField):
         return f"{value.normalize():f}" if isinstance(value, Decimal) else value
 
 
+class Quantity(forms.IntegerField):
+    def __init__(self, least: int = 1, **options: Any) -> None:
+        super().__init__(min_value=least, max_value=10**9 - 1, **options)
+
+
 class Day(forms.DateField):
     widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date", "min": "1900-01-01", "max": "2199-12-31"})
     input_formats = ["%Y-%m-%d"]
@@ -63,11 +69,28 @@ class Choice(forms.ChoiceField):
 
 
 class MemberChoice(forms.ModelChoiceField):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(Member.objects.none(), to_field_name="code", **options)
+    def __init__(self, among: Iterable[Member] = (), **options: Any) -> None:
+        members = Member.objects.filter(pk__in=[member.pk for member in among]).order_by("code")
+        super().__init__(members, to_field_name="code", **options)
 
     def label_from_instance(self, member: Any) -> str:
         return f"{member.code} · {member.name}"
+
+
+class Named(forms.CharField):
+    """An object, by a code that is typed in. `among` is narrowed to the asker's own where that matters."""
+
+    def __init__(self, model: type[Model], *, key: str = "code__iexact", own: bool = False, **options: Any) -> None:
+        super().__init__(max_length=64, **options)
+        self.model, self.key, self.own = model, key, own
+        self.among: QuerySet[Any] = model._default_manager.all()
+
+    def clean(self, value: Any) -> Any:
+        text = super().clean(value)
+        found = self.among.filter(**{self.key: text}).first() if text else None
+        if text and found is None:
+            raise forms.ValidationError(f"{text} is no {self.model._meta.verbose_name}{' of yours' * self.own}.")
+        return found
 
 
 class Document(forms.FileField):

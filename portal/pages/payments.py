@@ -12,6 +12,7 @@ from django.utils.http import content_disposition_header
 from clearing.approvals.queries import waiting
 from clearing.core.models import Channel, Outgoing
 from clearing.formats.documents import show_money
+from clearing.settlement.models import Handover
 from clearing.settlement.queries import payments
 from clearing.treasury.confirming import confirm_by_hand, describe_payment
 from portal.access.roles import MEMBER_STAFF, OPERATORS, STAFF
@@ -33,6 +34,7 @@ def payment(request: Request, reference: str) -> HttpResponse:
     confirmations = found.confirmations.select_related("match").order_by("pk")
     context = {
         "payment": found,
+        "handovers": Handover.objects.filter(payment=found).select_related("account", "offset"),
         "order": orders.first(),
         "confirmations": [(each, each.amount * found.amount < 0) for each in confirmations],
         "waiting": waiting(request.user.scope).filter(subject=reference),

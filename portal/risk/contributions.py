@@ -13,10 +13,10 @@ from django.utils import timezone
 
 from clearing.approvals.queries import waiting
 from clearing.core.queries import business_date, closed_days, last_closed_day
+from clearing.default_fund.leaving import give_notice
 from clearing.default_fund.models import Contribution, UseShare
 from clearing.default_fund.requirements import Requirement, requirements
 from clearing.default_fund.sizing import work_out
-from clearing.default_fund.uses import give_notice
 from clearing.ledger.models import Book, Posting
 from clearing.members.models import Member
 from clearing.risk.models import StressRegime
@@ -70,7 +70,7 @@ def _figures(firm: Member, segment: str, due: Requirement, day: date) -> dict[st
         "calls": FundCall.objects.filter(member=firm, segment=segment, date__lte=last or date.min).order_by("-date")[
             :10
         ],
-        "uses": UseShare.objects.filter(member=firm, use__period__segment=segment)
+        "uses": UseShare.objects.filter(member=firm, use__period__segment=segment, amount__gt=0)
         .select_related("use")
         .order_by("-pk")[:10],
         "regime": StressRegime.objects.filter(segment=segment, until__gte=day).order_by("until").last(),

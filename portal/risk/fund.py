@@ -1,6 +1,5 @@
 """The house's side of the default fund: sizing, publishing and using it."""
 
-from functools import partial
 from typing import Any
 
 from django.http import HttpResponse
@@ -13,7 +12,6 @@ from clearing.default_fund.models import Sizing
 from clearing.default_fund.queries import drafts, frozen_periods, publish_by, published
 from clearing.default_fund.requirements import requirements
 from clearing.default_fund.sizing import publish_sizing, size_fund
-from clearing.default_fund.uses import use_fund
 from clearing.members.models import Member
 from clearing.members.scope import HOUSE
 from clearing.refusals import Refusal
@@ -21,7 +19,7 @@ from clearing.risk.models import StressRegime
 from clearing.rules.membership import SegmentCode
 from portal.access.roles import RISK_MANAGERS, STAFF
 from portal.access.rules import Request, allow
-from portal.pages.forms import Amount, Choice, Day, Form, MemberChoice, form_page, proposed, submit
+from portal.pages.forms import Choice, Day, Form, form_page, proposed, submit
 
 
 @allow(*STAFF)
@@ -91,26 +89,4 @@ def size(request: Request) -> HttpResponse:
         button="Work it out",
         back="fund",
         initial=initial,
-    )
-
-
-class UseForm(Form):
-    segment = Choice(SegmentCode)
-    defaulter = MemberChoice()
-    declared_on = Day(label="Default declared on")
-    amount = Amount(
-        label="Amount, in euros",
-        help_text="What is left after the defaulter's own resources and the house's first tranche.",
-    )
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["defaulter"].queryset = Member.objects.order_by("code")  # type: ignore[attr-defined]
-
-
-@allow(change=RISK_MANAGERS)
-def use(request: Request) -> HttpResponse:
-    lead = "It is taken from the other members pro rata, and the next close calls for it to be put back."
-    return form_page(
-        request, UseForm, partial(submit, request, use_fund), title="Use the default fund", lead=lead, back="fund"
     )

@@ -8,7 +8,6 @@ urlpatterns = [
     path("intraday/", intraday.index, name="intraday"),
     path("house/fund/", fund.index, name="fund"),
     path("house/fund/size/", fund.size, name="size-fund"),
-    path("house/fund/use/", fund.use, name="use-fund"),
     path("house/fund/<int:pk>/", fund.sizing, name="sizing"),
     path("house/risk/", stress.index, name="stress"),
     path("house/risk/reverse/", stress.reverse, name="reverse-stress"),

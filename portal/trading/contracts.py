@@ -38,7 +38,7 @@ def expiries(request: Request) -> HttpResponse:
     coming = held.values_list(*keys).annotate(Count("contract"), Sum("open_interest")).order_by(*keys)
     past = FinalPrice.objects.filter(date__in=closed_days().values("date")).values_list("date").annotate(Count("pk"))
     postponed = Delivery.objects.filter(
-        status=DeliveryStatus.POSTPONED, outcome=None, account__in=scope.tenures().values("account")
+        status=DeliveryStatus.POSTPONED, outcome=None, account__in=scope.tenures().current().values("account")
     )
     context = {
         "coming": [(day, Family(family), *rest) for day, family, *rest in coming[:MOST_ROWS]],

@@ -107,7 +107,7 @@ def ticket(request: Request, name: str) -> HttpResponse:
 def trade(request: Request, trade: str) -> HttpResponse:
     scope = request.user.scope
     found = get_object_or_404(trades_of(scope).select_related("contract"), pk=trade)
-    legs = Leg.objects.filter(trade_id=trade, account__in=scope.tenures().values("account"))
+    legs = Leg.objects.filter(scope.held_then(), trade_id=trade)
     holdings = (
         legs.values("side", "account__code", "account__sweeps_to", "account__type")
         .annotate(left=Sum("quantity"))

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from django import forms
-from django.db.models import Model, QuerySet
 from django.utils import timezone
 
 from clearing.approvals.models import Proposal
@@ -22,27 +21,7 @@ from clearing.trades import management
 from clearing.trades.models import Side, Trade
 from clearing.trades.queries import trades_of
 from portal.access.models import OfParty
-from portal.pages.forms import Choice, Figure, Form
-
-
-class Named(forms.CharField):
-    """An object, by a code that is typed in. `among` is narrowed to the asker's own where that matters."""
-
-    def __init__(self, model: type[Model], *, key: str = "code__iexact", own: bool = False, **options: Any) -> None:
-        super().__init__(max_length=64, **options)
-        self.model, self.key, self.own = model, key, own
-        self.among: QuerySet[Any] = model._default_manager.all()
-
-    def clean(self, value: Any) -> Any:
-        text = super().clean(value)
-        found = self.among.filter(**{self.key: text}).first() if text else None
-        if text and found is None:
-            raise forms.ValidationError(f"{text} is no {self.model._meta.verbose_name}{' of yours' * self.own}.")
-        return found
-
-
-def _quantity(least: int = 1, **options: Any) -> forms.IntegerField:
-    return forms.IntegerField(min_value=least, max_value=10**9 - 1, **options)
+from portal.pages.forms import Choice, Figure, Form, Named, Quantity
 
 
 class TicketForm(Form):
@@ -64,14 +43,14 @@ class LegForm(TicketForm):
     side = Choice(Side, label="Your side")
     source = Named(Account, own=True, label="From account")
     target = Named(Account, label="To account")
-    quantity = _quantity()
+    quantity = Quantity()
 
 
 class TransferForm(TicketForm):
     source = Named(Account, own=True, label="From account")
     contract = Named(Contract)
     side = forms.ChoiceField(choices=[(Side.BUY.value, "Long"), (Side.SELL.value, "Short")])
-    quantity = _quantity()
+    quantity = Quantity()
     target = Named(Account, label="To account")
 
 
@@ -81,7 +60,7 @@ class PositionForm(TicketForm):
 
 
 class CloseOutForm(PositionForm):
-    quantity = _quantity()
+    quantity = Quantity()
 
 
 class CancelForm(TicketForm):
@@ -90,14 +69,14 @@ class CancelForm(TicketForm):
 
 
 class CorrectForm(CancelForm):
-    quantity = _quantity(label="Right quantity")
+    quantity = Quantity(label="Right quantity")
     price = Figure(label="Right price")
     field_order = ["trade", "quantity", "price"]
 
 
 class InstructForm(PositionForm):
     kind = Choice(InstructionKind, label="Instruction")
-    quantity = _quantity(0, help_text="It replaces an earlier instruction for the same day. Zero withdraws that.")
+    quantity = Quantity(0, help_text="It replaces an earlier instruction for the same day. Zero withdraws that.")
     bond = Named(Security, required=False, help_text="Only for a delivery notice.")
 
 
@@ -109,7 +88,7 @@ class LeaveForm(PositionForm):
 class BidForm(TicketForm):
     auction = forms.ModelChoiceField(Auction.objects.none(), widget=forms.HiddenInput)
     account = Named(Account, own=True, label="Your provider's account")
-    quantity = _quantity(0, label="Units, at most")
+    quantity = Quantity(0, label="Units, at most")
     premium = Figure(label="Premium that you ask, a unit")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -120,14 +99,14 @@ class BidForm(TicketForm):
 class SaleForm(TicketForm):
     account = Named(Account, own=True)
     sale = forms.CharField(max_length=64, help_text="The trade's id or, once it is instructed, the instruction's.")
-    quantity = _quantity(label="Shares")
+    quantity = Quantity(label="Shares")
 
 
 class ElectionForm(TicketForm):
     instruction = Named(SettlementInstruction, key="reference__iexact", own=True)
     event = forms.CharField(max_length=64)
     option = forms.CharField(max_length=64)
-    quantity = _quantity(
+    quantity = Quantity(
         0, label="Shares", help_text="It replaces an earlier election of this option. Zero withdraws that."
     )
 

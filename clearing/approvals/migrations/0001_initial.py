@@ -41,6 +41,7 @@ class Migration(migrations.Migration):
                                     ("membership", "Membership"),
                                     ("risk", "Risk"),
                                     ("operations", "Operations"),
+                                    ("default", "Default"),
                                 ],
                                 db_collation="C",
                                 max_length=32,

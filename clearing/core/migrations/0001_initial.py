@@ -136,6 +136,18 @@ class Migration(migrations.Migration):
                     ],
                 ),
                 migrations.CreateModel(
+                    name="SegmentClosure",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("date", models.DateField()),
+                    ],
+                ),
+                migrations.CreateModel(
                     name="Attachment",
                     fields=[
                         (
@@ -240,6 +252,13 @@ class Migration(migrations.Migration):
                     name="segment",
                     field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, to="core.segment"),
                 ),
+                migrations.AddField(
+                    model_name="segmentclosure",
+                    name="segment",
+                    field=models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.segment"
+                    ),
+                ),
                 migrations.AddConstraint(
                     model_name="parameter",
                     constraint=models.UniqueConstraint(
@@ -306,6 +325,37 @@ class Migration(migrations.Migration):
                             pgid="pgtrigger_no_truncate_5b133",
                             table="core_parameter",
                             when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="segmentclosure",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="append_only",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                            hash="da61c70e6963e212e3a9aa8131bb6565add43932",
+                            level="STATEMENT",
+                            operation="UPDATE OR DELETE OR TRUNCATE",
+                            pgid="pgtrigger_append_only_77e9e",
+                            table="core_segmentclosure",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="segmentclosure",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="closed_insert",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                            hash="3c596860fd20bbee936c7406faf078b94ae13908",
+                            level="STATEMENT",
+                            operation="INSERT",
+                            pgid="pgtrigger_closed_insert_7d671",
+                            referencing="REFERENCING NEW TABLE AS added ",
+                            table="core_segmentclosure",
+                            when="AFTER",
                         ),
                     ),
                 ),

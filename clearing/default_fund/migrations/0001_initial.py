@@ -60,6 +60,31 @@ class Migration(migrations.Migration):
                     ],
                 ),
                 migrations.CreateModel(
+                    name="Doubling",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("since", models.DateField()),
+                        ("until", models.DateField(null=True)),
+                        (
+                            "member",
+                            models.ForeignKey(
+                                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.member"
+                            ),
+                        ),
+                        (
+                            "segment",
+                            models.ForeignKey(
+                                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="core.segment"
+                            ),
+                        ),
+                    ],
+                ),
+                migrations.CreateModel(
                     name="LeavingNotice",
                     fields=[
                         (
@@ -188,6 +213,7 @@ class Migration(migrations.Migration):
                             ),
                         ),
                         ("contribution", models.DecimalField(decimal_places=2, max_digits=26)),
+                        ("posted", models.DecimalField(decimal_places=2, max_digits=26)),
                         (
                             "member",
                             models.ForeignKey(
@@ -242,6 +268,7 @@ class Migration(migrations.Migration):
                             ),
                         ),
                         ("amount", models.DecimalField(decimal_places=2, max_digits=26)),
+                        ("assessed", models.DecimalField(decimal_places=2, max_digits=26)),
                         (
                             "member",
                             models.ForeignKey(
@@ -336,6 +363,21 @@ class Migration(migrations.Migration):
                             operation="UPDATE OR DELETE OR TRUNCATE",
                             pgid="pgtrigger_append_only_a268d",
                             table="default_fund_defaultperiod",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="doubling",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                            hash="4dfeb2e0309c37b684b66ef3e94d3cd76b416134",
+                            level="STATEMENT",
+                            operation="DELETE OR TRUNCATE",
+                            pgid="pgtrigger_never_deleted_6362f",
+                            table="default_fund_doubling",
                             when="BEFORE",
                         ),
                     ),

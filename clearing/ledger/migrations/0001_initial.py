@@ -52,10 +52,13 @@ class Migration(migrations.Migration):
                                     ("fund_called", "Default fund called"),
                                     ("individual_fund", "Individual fund"),
                                     ("extraordinary", "Extraordinary fund"),
+                                    ("close_out", "Close-out balance"),
+                                    ("liquidity", "Liquidity amounts"),
                                     ("bank", "Bank"),
                                     ("depository", "Depository"),
                                     ("novation", "Novation"),
-                                    ("default_losses", "Applied to defaults"),
+                                    ("default_losses", "Default losses"),
+                                    ("own_resources", "Own resources"),
                                     ("fees", "Fees"),
                                     ("rounding", "Rounding"),
                                 ],
@@ -169,6 +172,12 @@ class Migration(migrations.Migration):
                 migrations.AddIndex(
                     model_name="posting",
                     index=models.Index(
+                        condition=models.Q(("book", "close_out")), fields=["member"], name="posting_of_defaulters"
+                    ),
+                ),
+                migrations.AddIndex(
+                    model_name="posting",
+                    index=models.Index(
                         condition=models.Q(("book__in", ["default_fund", "fund_called"])),
                         fields=["book"],
                         name="posting_of_funds",
@@ -188,10 +197,13 @@ class Migration(migrations.Migration):
                                     "fund_called",
                                     "individual_fund",
                                     "extraordinary",
+                                    "close_out",
+                                    "liquidity",
                                     "bank",
                                     "depository",
                                     "novation",
                                     "default_losses",
+                                    "own_resources",
                                     "fees",
                                     "rounding",
                                 ],
@@ -211,7 +223,18 @@ class Migration(migrations.Migration):
                     constraint=models.CheckConstraint(
                         condition=models.Q(
                             models.Q(
-                                ("book__in", ["bank", "depository", "novation", "fees", "rounding", "default_losses"]),
+                                (
+                                    "book__in",
+                                    [
+                                        "bank",
+                                        "depository",
+                                        "novation",
+                                        "fees",
+                                        "rounding",
+                                        "default_losses",
+                                        "own_resources",
+                                    ],
+                                ),
                                 ("account", None),
                                 ("member", None),
                             ),
@@ -219,7 +242,15 @@ class Migration(migrations.Migration):
                                 models.Q(
                                     (
                                         "book__in",
-                                        ["bank", "depository", "novation", "fees", "rounding", "default_losses"],
+                                        [
+                                            "bank",
+                                            "depository",
+                                            "novation",
+                                            "fees",
+                                            "rounding",
+                                            "default_losses",
+                                            "own_resources",
+                                        ],
                                     ),
                                     _negated=True,
                                 ),

@@ -49,6 +49,67 @@ class Migration(migrations.Migration):
                                 max_length=32,
                             ),
                         ),
+                        ("interim_until", models.DateField(null=True)),
+                        ("interim_fund", models.DecimalField(decimal_places=2, default=0, max_digits=26)),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="Notice",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
+                        (
+                            "topic",
+                            models.CharField(
+                                choices=[
+                                    ("port", "Port"),
+                                    ("backup", "Backup"),
+                                    ("case", "Case"),
+                                    ("defaults", "Defaults"),
+                                    ("auction", "Auction"),
+                                    ("amendments", "Amendments"),
+                                    ("account", "Account"),
+                                ],
+                                db_collation="C",
+                                max_length=32,
+                            ),
+                        ),
+                        ("key", models.CharField(blank=True, max_length=200)),
+                        ("subject", models.TextField()),
+                        ("text", models.TextField(blank=True)),
+                        ("mailed", models.BooleanField(default=False)),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="Sanction",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("since", models.DateField()),
+                        ("until", models.DateField(null=True)),
+                        ("at", models.DateTimeField()),
+                        ("declared_on", models.DateField(null=True)),
+                        ("authorities_know", models.BooleanField(default=False)),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="SecondTier",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
                     ],
                 ),
                 migrations.CreateModel(
@@ -116,15 +177,6 @@ class Migration(migrations.Migration):
                             "registration",
                             models.CharField(
                                 choices=[("net", "Net"), ("gross", "Gross")], db_collation="C", max_length=32
-                            ),
-                        ),
-                        (
-                            "delivery_account",
-                            models.ForeignKey(
-                                null=True,
-                                on_delete=django.db.models.deletion.PROTECT,
-                                related_name="+",
-                                to="members.account",
                             ),
                         ),
                         ("segment", models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="core.segment")),
@@ -358,6 +410,41 @@ class Migration(migrations.Migration):
                     field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="core.segment"),
                 ),
                 migrations.AddField(
+                    model_name="notice",
+                    name="client",
+                    field=models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.client"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="notice",
+                    name="member",
+                    field=models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.member"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="sanction",
+                    name="member",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.member"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="secondtier",
+                    name="account",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="second_tier", to="members.account"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="secondtier",
+                    name="client",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.client"
+                    ),
+                ),
+                migrations.AddField(
                     model_name="tenure",
                     name="account",
                     field=models.ForeignKey(
@@ -369,6 +456,13 @@ class Migration(migrations.Migration):
                     name="clearing_member",
                     field=models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.member"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="tenure",
+                    name="delivery_account",
+                    field=models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.account"
                     ),
                 ),
                 migrations.AddField(
@@ -573,6 +667,50 @@ class Migration(migrations.Migration):
                         ),
                         name="only_non_clearing_members_have_clearers",
                     ),
+                ),
+                migrations.AddIndex(
+                    model_name="notice",
+                    index=models.Index(condition=models.Q(("mailed", False)), fields=["id"], name="notice_unmailed"),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="notice",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                            hash="028ccb0cbaab7cef87a36a333b1fb799b95cefd1",
+                            level="STATEMENT",
+                            operation="DELETE OR TRUNCATE",
+                            pgid="pgtrigger_never_deleted_070a4",
+                            table="members_notice",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="sanction",
+                    constraint=models.UniqueConstraint(
+                        condition=models.Q(("until", None)), fields=("member",), name="sanction_once"
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="sanction",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="never_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                            hash="94da43d2fb25c7839703e3fd91d8894dd0e840cf",
+                            level="STATEMENT",
+                            operation="DELETE OR TRUNCATE",
+                            pgid="pgtrigger_never_deleted_f45b8",
+                            table="members_sanction",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="secondtier",
+                    constraint=models.UniqueConstraint(fields=("account", "client"), name="second_tier_once"),
                 ),
                 migrations.AddConstraint(
                     model_name="tenure",

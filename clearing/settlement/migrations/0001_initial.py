@@ -65,6 +65,7 @@ class Migration(migrations.Migration):
                                     ("exercise", "Exercise"),
                                     ("deferral", "Deferral"),
                                     ("dividend", "Dividend"),
+                                    ("close_out", "Close-out"),
                                     ("fee", "Fee"),
                                     ("fail_cost", "Fail cost"),
                                     ("penalty", "Penalty"),
@@ -109,6 +110,17 @@ class Migration(migrations.Migration):
                     ],
                 ),
                 migrations.CreateModel(
+                    name="Handover",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                    ],
+                ),
+                migrations.CreateModel(
                     name="Payment",
                     fields=[
                         (
@@ -126,6 +138,13 @@ class Migration(migrations.Migration):
                                     ("daily", "Daily settlement"),
                                     ("deposit", "Deposit"),
                                     ("withdrawal", "Withdrawal"),
+                                    ("porting", "Ported account"),
+                                    ("assessment", "Assessment"),
+                                    ("continuity", "Continuity contribution"),
+                                    ("liquidity", "Liquidity amount"),
+                                    ("voluntary", "Voluntary contribution"),
+                                    ("recovery", "Recovery"),
+                                    ("surplus", "Client's surplus"),
                                 ],
                                 db_collation="C",
                                 max_length=32,
@@ -135,6 +154,8 @@ class Migration(migrations.Migration):
                         ("currency", models.CharField(db_collation="C", max_length=3)),
                         ("amount", models.DecimalField(decimal_places=2, max_digits=26)),
                         ("due_at", models.DateTimeField()),
+                        ("about", models.TextField(blank=True)),
+                        ("payee", models.CharField(blank=True, max_length=200)),
                     ],
                 ),
                 migrations.CreateModel(
@@ -162,6 +183,7 @@ class Migration(migrations.Migration):
                         ("exercise", models.DecimalField(decimal_places=2, max_digits=26)),
                         ("deferral", models.DecimalField(decimal_places=2, max_digits=26)),
                         ("dividend", models.DecimalField(decimal_places=2, max_digits=26)),
+                        ("close_out", models.DecimalField(decimal_places=2, max_digits=26)),
                         ("fee", models.DecimalField(decimal_places=2, max_digits=26)),
                         ("fail_cost", models.DecimalField(decimal_places=2, max_digits=26)),
                         ("penalty", models.DecimalField(decimal_places=2, max_digits=26)),
@@ -238,6 +260,7 @@ class Migration(migrations.Migration):
                                     ("exercise", "Exercise"),
                                     ("deferral", "Deferral"),
                                     ("dividend", "Dividend"),
+                                    ("close_out", "Close-out"),
                                     ("fee", "Fee"),
                                     ("fail_cost", "Fail cost"),
                                     ("penalty", "Penalty"),
@@ -410,10 +433,34 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 migrations.AddField(
+                    model_name="handover",
+                    name="account",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.account"
+                    ),
+                ),
+                migrations.AddField(
                     model_name="payment",
                     name="member",
                     field=models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT, related_name="+", to="members.member"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="handover",
+                    name="offset",
+                    field=models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="offsets",
+                        to="settlement.payment",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="handover",
+                    name="payment",
+                    field=models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="handovers", to="settlement.payment"
                     ),
                 ),
                 migrations.AddField(
@@ -452,18 +499,22 @@ class Migration(migrations.Migration):
                                                         django.db.models.expressions.CombinedExpression(
                                                             django.db.models.expressions.CombinedExpression(
                                                                 django.db.models.expressions.CombinedExpression(
-                                                                    models.F("variation_margin"),
+                                                                    django.db.models.expressions.CombinedExpression(
+                                                                        models.F("variation_margin"),
+                                                                        "+",
+                                                                        models.F("premium"),
+                                                                    ),
                                                                     "+",
-                                                                    models.F("premium"),
+                                                                    models.F("exercise"),
                                                                 ),
                                                                 "+",
-                                                                models.F("exercise"),
+                                                                models.F("deferral"),
                                                             ),
                                                             "+",
-                                                            models.F("deferral"),
+                                                            models.F("dividend"),
                                                         ),
                                                         "+",
-                                                        models.F("dividend"),
+                                                        models.F("close_out"),
                                                     ),
                                                     "+",
                                                     models.F("fee"),
@@ -797,6 +848,25 @@ class Migration(migrations.Migration):
                             referencing="REFERENCING NEW TABLE AS added ",
                             table="settlement_payment",
                             when="AFTER",
+                        ),
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="handover",
+                    constraint=models.UniqueConstraint(fields=("payment", "account"), name="handover_once"),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="handover",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="append_only",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                            hash="16e9e49bef334491fc05960e79ea0601028f88a4",
+                            level="STATEMENT",
+                            operation="UPDATE OR DELETE OR TRUNCATE",
+                            pgid="pgtrigger_append_only_91495",
+                            table="settlement_handover",
+                            when="BEFORE",
                         ),
                     ),
                 ),

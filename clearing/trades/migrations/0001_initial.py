@@ -304,6 +304,7 @@ class Migration(migrations.Migration):
                                     ("close_out", "Close-out"),
                                     ("opening", "Opening position"),
                                     ("adjustment", "Corporate action"),
+                                    ("default", "Closed out in a default"),
                                 ],
                                 db_collation="C",
                                 max_length=32,

@@ -16,6 +16,7 @@ SIGN_INS = (
     ("Client", "client", Role.CLIENT, None, book.SHOWN_CLIENT),
     ("Member's operator", "operator", Role.MEMBER_OPERATOR, book.SHOWN_MEMBER, None),
     ("Second administrator", "checker", Role.ADMINISTRATOR, None, None),
+    ("Another member", "other", Role.MEMBER_ADMINISTRATOR, "S02", None),
     ("Applicant", "applicant", Role.MEMBER_ADMINISTRATOR, book.APPLICANT, None),
 )
 

@@ -6,12 +6,16 @@ from decimal import Decimal
 import pytest
 
 from clearing.core.queries import business_date
+from clearing.default_fund.leaving import give_notice
 from clearing.default_fund.models import DefaultPeriod, Sizing
 from clearing.default_fund.requirements import requirements
 from clearing.default_fund.sizing import size_when_due
-from clearing.default_fund.uses import give_notice, use_fund
+from clearing.default_fund.uses import Claim
+from clearing.defaults.resources import mutual_sources
+from clearing.members.models import Sanction
 from clearing.risk.models import StressRegime
-from tests.books import DONE, FRI, MON, THU, TUE, WED, firm, fund, refused
+from clearing.rules.waterfall import Layer, allocate
+from tests.books import DONE, FRI, MON, NOW, THU, TUE, WED, firm, fund, refused
 from tests.funds import SCENARIOS, calls, pay_all, publish
 from tests.snapshots import built_once
 
@@ -39,9 +43,21 @@ def house(sound_house):
     return house
 
 
-def use(amount, declared=MON, defaulter="H"):
-    terms = {"defaulter": firm(defaulter), "declared_on": date.fromisoformat(declared), "amount": Decimal(amount)}
-    return use_fund(segment="derivatives", **terms, **DONE)
+def claim(declared):
+    return Claim("derivatives", firm("H"), date.fromisoformat(declared), business_date())
+
+
+def left(declared=TUE):
+    return sum(survivor.in_fund for survivor in claim(declared).survivors())
+
+
+def use(amount, declared=TUE):
+    if not Sanction.objects.exists():
+        Sanction.objects.create(member=firm("H"), since=declared, declared_on=declared, at=NOW)
+    fund_layer = [source for source in mutual_sources(claim(declared)) if source.layer == Layer.FUND]
+    taken = {source.holder: share for source, share in allocate(Decimal(amount), fund_layer)}
+    assert sum(taken.values()) == Decimal(amount)
+    claim(declared).use(taken, {})
 
 
 def owed(member):
@@ -55,7 +71,7 @@ def test_it_is_used_pro_rata_and_put_back_the_next_day(house):
     house.day(TUE)
     assert calls(house, TUE) == {"G replenishment": Decimal("-750000.01"), "I replenishment": -250_000}
     assert (house.payment(TUE, "I").due_at.date(), house.margins(TUE)["G-OWN"]) == (date.fromisoformat(WED), 9000)
-    assert "have 6,999,999.99 EUR" in refused(use, 7 * M)
+    assert left() == Decimal("6999999.99")
 
 
 def test_several_defaults_share_one_cap_of_twice_the_contribution(house):
@@ -68,7 +84,7 @@ def test_several_defaults_share_one_cap_of_twice_the_contribution(house):
         house.day(str(business_date()))
     assert (asked, owed("I").posted, owed("I").cap_left) == ([-2 * M, -1_500_000, -500_000], 500_000, 0)
     assert (DefaultPeriod.objects.get().ends_on, owed("I").most_at_stake) == (date(2026, 9, 14), 2_500_000)
-    assert "have 2,000,000.00 EUR" in refused(use, 3 * M, declared="2026-06-24")
+    assert left("2026-06-24") == 2 * M
 
 
 def test_after_the_period_a_new_fund_covers_only_later_defaults(house):
@@ -86,7 +102,7 @@ def test_after_the_period_a_new_fund_covers_only_later_defaults(house):
     assert calls(house, FRI) == {"G contribution": -18_650_000 + 1_500_000, "I contribution": -6_400_000 + 500_000}
     pay_all(house)
     house.day("2026-06-22")
-    assert "have 2,000,000.00 EUR" in refused(use, 3 * M, declared=THU)
+    assert left(THU) == 2 * M
     use(20 * M, declared="2026-06-23")
     assert DefaultPeriod.objects.count() == 2
 

@@ -13,12 +13,14 @@ from clearing.approvals.operations import propose
 from clearing.closing.models import Run
 from clearing.contracts.models import Underlying
 from clearing.core.attachments import attach_document
+from clearing.defaults.models import Appeal, Auction, Case
 from clearing.equity.models import Answer, SettlementInstruction
 from clearing.loading.operations import File, load_files
 from clearing.market.models import Suspension
 from clearing.market.operations import suspend
-from clearing.members.models import Account
+from clearing.members.models import Account, Membership, SecondTier
 from clearing.onboarding import applications
+from clearing.porting.models import Backup, Port
 from clearing.reports.queries import REPORTS
 from clearing.settlement.models import StandingOrder
 from clearing.trades.models import Trade
@@ -55,7 +57,22 @@ RULES = {
     "fund stress reverse-stress calibration calibrate": (HOUSE, ""),
     "sizing": (HOUSE, "AR"),
     "intraday": (FIRMS, "AR"),
-    "size-fund use-fund set-scenario derive-scenarios upload-history strike-move": ("", "AR"),
+    "award cancel-auction simulate-auction end-interim": ("", "AR"),
+    "size-fund set-scenario derive-scenarios upload-history strike-move": (
+        "",
+        "AR",
+    ),
+    "notices porting port": (ALL, ""),
+    "request-port consent-port": ("", "AOc"),
+    "accept-port consent-backup bid offer": ("", "ao"),
+    "approve-port": ("", "AO"),
+    "end-port": ("", "AOaoc"),
+    "name-backup waive-porting": ("", "c"),
+    "end-backup": ("", "aoc"),
+    "add-second-tier remove-second-tier": ("", "AOao"),
+    "defaults case auction": (FIRMS, ""),
+    "open-case case-step": ("", "ARa"),
+    "drill": (HOUSE, ""),
     "member": ("aov", ""),
     "client": ("c", ""),
     "approval": (FIRMS, "AROao"),
@@ -85,6 +102,7 @@ RULES = {
 RULE = {name: rule for names, rule in RULES.items() for name in names.split()}
 PUBLIC = {
     "market",
+    "public-defaults",
     "fail-statistics",
     *("account_login", "account_logout", "account_inactive", "invitation", "mfa_authenticate", "mfa_login_webauthn"),
     *("account_reset_password", "account_reset_password_done", "socialaccount_login_cancelled"),
@@ -126,7 +144,26 @@ def urls(busy_house, signed_in):
     create_token(name="x", member=member, actor="test")
     busy_house.load(actions="id,underlying,kind,date,before,after\nA,ABC,split,2026-07-01,1,2")
     suspend(underlying=Underlying.objects.get(code="ABC"), day=date(2026, 7, 1), actor="test")
+    # Rows that only need to be there.
+    held, parties = Account.objects.get(code="G-ISA"), {"member": firm("H"), "clearer": firm("H")}
+    port = Port.objects.create(
+        account=held, old_member=member, old_clearer=member, **parties, status="consent", deadline=NOW
+    )
+    SecondTier.objects.create(account=held, client=held.client)
+    case = Case.objects.create(member=firm("N"), opened_by=member, cause="payment")
+    Case.objects.create(member=member, cause="payment", status="declared")
+    terms = {"segment_id": "equity", "closes_at": NOW}
+    auction = Auction.objects.create(kind="auction", several_winners=False, priced_on=MON, **terms)
+    auction.invited.add(member)
+    auction.lots.create(number=1, currency="EUR")
+    Membership.objects.filter(member__code="I", segment="digital_assets").update(interim_until=THU)
     keys = {
+        "port consent-port accept-port approve-port end-port": port,
+        "consent-backup end-backup": Backup.objects.create(account=held, member=member),
+        "case case-step": case,
+        "auction award cancel-auction bid": auction,
+        "offer": Appeal.objects.create(case=case, uncovered=1, **terms),
+        "end-interim": Membership.objects.get(interim_until=THU),
         "end-suspension": Suspension.objects.get(),
         "match-answer set-answer-aside": Answer.objects.get(),
         "sizing": size(MON),
@@ -146,11 +183,12 @@ def urls(busy_house, signed_in):
         "instruction": SettlementInstruction.objects.earliest("pk").pk,
         "trade": Trade.objects.get(buyer__code="G-ISA").pk,
         "filing": filing.pk,
+        "number": 1,
         "reference": movement.payment.reference,
     }
     found = {}
     for name, arguments in routes(get_resolver()):
-        values["name"] = {"parameter": "tree_steps", "ticket": "give-up"}.get(name, "margin")
+        values["name"] = {"parameter": "tree_steps", "ticket": "give-up", "case-step": "suspend"}.get(name, "margin")
         values["account"] = "G-EQ" if name == "security" else "G-ISA"
         values["pk"] = next((thing.pk for names, thing in keys.items() if name in names.split()), 1)
         found[name] = None if name in PUBLIC else reverse(name, kwargs={key: values[key] for key in arguments})

@@ -33,8 +33,8 @@ def fill(page, button, fields=None):
             field.select_option(label=value)
         elif kind == "file":
             field.set_input_files(value)
-        elif kind == "radio":
-            field.check()
+        elif kind in ("radio", "checkbox"):
+            field.set_checked(value)
         else:
             field.fill(str(value))
     page.get_by_role("button", name=button).first.click()
@@ -74,3 +74,7 @@ def mailed_link(home, address):
         return next((mail.get_payload(decode=True).decode() for mail in mails if mail["To"] == address), None)
 
     return re.search(r"http://\S+", wait_for(found, f"mail to {address}"))[0]
+
+
+def file(name, content):
+    return {"name": name, "mimeType": "application/octet-stream", "buffer": content}

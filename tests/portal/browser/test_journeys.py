@@ -10,14 +10,10 @@ from clearing.rules.calendar import Calendar
 from clearing.sample.bank import notification
 from clearing.sample.book import sample_lei
 from tests.books import IBAN, PDF, read_csv
-from tests.portal.browser.acts import close_the_day, fill, follow, go, mailed_link, propose, see
+from tests.portal.browser.acts import close_the_day, file, fill, follow, go, mailed_link, propose, see
 from tests.processes import wait_for
 
 PHRASE = "a long new phrase"
-
-
-def file(name, content):
-    return {"name": name, "mimeType": "application/octet-stream", "buffer": content}
 
 
 def a_day_with(demo, deal):

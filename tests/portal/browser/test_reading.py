@@ -59,21 +59,23 @@ PAGES = {
         *("/approvals/1/", "/users/invite/", "/tokens/", "/security/", "/security/app/"),
         *("/desk/", "/desk/give-up/", "/expiries/", "/actions/1/", "/contracts/F-INDEX-W1/", "/market/"),
         *("/settlement/", "/unsettled/S01-EQ-OSA/POWER/", "/market/fails/", "/firms/S01/default-fund/"),
+        *("/porting/1/", "/notices/"),
     ],
     "administrator": [
         *("/house/", "/house/upload/", "/house/close/", "/house/close/1/", "/house/parameters/", "/house/payments/"),
         *("/house/bank/", "/house/capital/", "/applications/1/", "/approvals/", "/users/"),
         *("/house/fails/", "/house/risk/", "/house/fund/", "/house/calibration/INDEX/", "/intraday/"),
+        "/house/drill/?member=S01&segment=derivatives&day={day}&scenario=CRASH",
     ],
     "client": ["/client/"],
 }
 
 
 @pytest.mark.parametrize("role", PAGES)
-def test_pages_fit_a_phone_and_have_no_serious_accessibility_finding(sign_in, role):
-    page, findings = sign_in(role), []
+def test_pages_fit_a_phone_and_have_no_serious_accessibility_finding(sign_in, demo, role):
+    page, findings, day = sign_in(role), [], demo.lonja.report("statements", "2199-01-01")[0]["date"]
     for url in PAGES[role]:
-        page.goto(url)
+        page.goto(url.format(day=day))
         for scheme, width in (("light", 1280), ("dark", 380)):
             page.emulate_media(color_scheme=scheme)
             page.set_viewport_size({"width": width, "height": 800})

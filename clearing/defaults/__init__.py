@@ -1,0 +1,1 @@
+"""Managing a member's default, from the breach to the last recovery."""

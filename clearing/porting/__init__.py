@@ -1,0 +1,1 @@
+"""Moving a client's account to another member."""
