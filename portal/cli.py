@@ -5,6 +5,7 @@ import os
 import sys
 
 import django
+from django.conf import settings
 from django.core.management import execute_from_command_line, get_commands, load_command_class
 
 
@@ -13,6 +14,11 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     if sys.argv[1:] in ([], ["help"], ["--help"], ["-h"]):
         _list_commands()
+    elif sys.argv[1] == "check_margin":  # The settings would make a home for a house that a member does not have.
+        from portal.management.commands.check_margin import Command
+
+        settings.configure()
+        Command().run_from_argv(sys.argv)
     else:
         execute_from_command_line(sys.argv)
 
@@ -22,4 +28,4 @@ def _list_commands() -> None:
     django.setup()
     print("Lonja's commands. Add --help to one for its arguments.\n")
     for name in sorted(name for name, app in get_commands().items() if app == "portal"):
-        print(f"  {name:13}{load_command_class('portal', name).help}")
+        print(f"  {name:19}{load_command_class('portal', name).help}")

@@ -23,9 +23,11 @@ _SETTLEMENT = ("Equity settlement", "settlement")
 _INTRADAY = ("Intraday risk", "intraday")
 _EVENTS = [("Expiries", "expiries"), ("Corporate actions", "actions")]
 _REFERENCE = [*_EVENTS, ("Prices", "report:market"), ("All reports", "reports")]
-_APPROVALS, _STATEMENTS = ("Approvals", "approvals"), ("Statements", "report:statements")
+_APPROVALS, _STATEMENTS = ("Approvals", "approvals"), ("Statements", "period")
 _ACCOUNTS, _CLIENTS = ("Accounts", "report:accounts"), ("Clients", "clients")
 _NOTICES, _PORTING, _DEFAULTS = ("Notices", "notices"), ("Porting", "porting"), ("Defaults", "defaults")
+_SIMULATOR = ("Simulator", "simulator")
+_TOOLS = [_SIMULATOR, ("Forecast", "forecast"), ("Check it yourself", "check")]
 _USERS, _TOKENS = ("Users", "users"), ("API tokens", "tokens")
 
 _MEMBER = {
@@ -41,19 +43,28 @@ _MEMBER = {
         _NOTICES,
     ],
     "By day": [*_DAY, _INTRADAY],
+    "Tools": _TOOLS,
     "Between members": [_PORTING, _DEFAULTS],
     "Your firm": [("Membership", "firm:"), ("Capital", "firm-capital:"), _ACCOUNTS, _CLIENTS, _USERS, _TOKENS],
     "Reference": _REFERENCE,
 }
 _CLIENT = {
-    "": [("Overview", "client"), _PORTING, _NOTICES, _SETTLEMENT, _ACCOUNTS, _TOKENS],
+    "": [("Overview", "client"), _STATEMENTS, _PORTING, _NOTICES, _SETTLEMENT, _ACCOUNTS, _TOKENS],
     "By day": _DAY,
+    "Tools": _TOOLS,
     "Reference": _REFERENCE,
 }
 _HOUSE = {
     "": [("Overview", "house"), _APPROVALS, _NOTICES, ("Upload files", "upload"), ("Close the day", "close")],
     "Money": [("To settle", "unsettled"), ("Bank", "bank"), ("Collateral", "all-collateral"), _STATEMENTS],
-    "Risk": [("Stress test", "stress"), ("Default fund", "fund"), _INTRADAY, ("Calibration", "calibration"), _DEFAULTS],
+    "Risk": [
+        ("Stress test", "stress"),
+        ("Default fund", "fund"),
+        _INTRADAY,
+        ("Calibration", "calibration"),
+        _SIMULATOR,
+        _DEFAULTS,
+    ],
     "Members": [
         ("Applications", "applications"),
         ("Firms", "firms"),
@@ -73,7 +84,10 @@ _HOUSE = {
     ],
 }
 _BELONGS_UNDER = {
-    "statement": ("report:statements",),
+    "statement": ("period",),
+    "report:statements": ("period",),
+    "margin-working": ("report:margin",),
+    "webhooks": ("tokens",),
     "ticket": ("desk",),
     "trade": ("report:trades",),
     "contract": ("expiries",),

@@ -1,6 +1,7 @@
 """Settings, from the environment. `docs/operating.md` lists the variables."""
 
 import os
+from ipaddress import ip_network
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
@@ -148,7 +149,8 @@ CELERY_BEAT_SCHEDULE = {
         ("risk.watch", [], 30),
         ("treasury.follow_up", [], 30),
         ("porting.advance", [], 10),
-        ("notices.mail", [], 10),
+        ("outbox.deliver", ["webhook"], 5),
+        ("notices.send", [], 5),
     )
 }
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
@@ -208,11 +210,19 @@ EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_SMTP.username or ""), unquote(_S
 EMAIL_USE_TLS, EMAIL_USE_SSL = _SMTP.scheme == "smtp+tls", _SMTP.scheme == "smtps"
 EMAIL_TIMEOUT = 10
 
+try:
+    WEBHOOK_NETWORKS = list(map(ip_network, os.environ.get("LONJA_WEBHOOK_NETWORKS", "").replace(",", " ").split()))
+    API_CALLS_A_MINUTE = int(os.environ.get("LONJA_API_CALLS") or 600)
+except ValueError as _error:
+    raise SystemExit(f"LONJA_WEBHOOK_NETWORKS or LONJA_API_CALLS: {_error}.") from None
+
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["portal.api.authentication.BearerToken"],
     "DEFAULT_PERMISSION_CLASSES": ["portal.api.authentication.HasToken"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["portal.api.parsing.ExactJSON", "rest_framework.parsers.MultiPartParser"],
+    "DEFAULT_THROTTLE_CLASSES": ["portal.api.authentication.PerToken"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "portal.api.parsing.AlwaysJSON",
     "EXCEPTION_HANDLER": "portal.api.errors.named_error",
     "URL_FORMAT_OVERRIDE": None,
 }

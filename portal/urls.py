@@ -4,12 +4,12 @@ from django.urls import include, path, register_converter
 from django.urls.converters import StringConverter
 
 import portal.celery  # noqa: F401  Tasks are sent through this application.
-from portal.api import trading
-from portal.api import views as api
+from portal.api.urls import api_routes
 from portal.client import views as client
 from portal.house import bank, closing, overview, parameters, uploads
 from portal.member import views as member
-from portal.pages import accounts, approvals, home, notices, payments, reports, statements
+from portal.notices import pages as notices
+from portal.pages import accounts, approvals, home, payments, reports, search, statements
 
 
 class CodeConverter(StringConverter):
@@ -34,13 +34,9 @@ urlpatterns = [
     path("", include("portal.porting.urls")),
     path("", include("portal.defaults.urls")),
     path("notices/", notices.index, name="notices"),
-    path("api/v1/reports/", api.index, name="api-reports"),
-    path("api/v1/reports/<slug:name>/", api.report, name="api-report"),
-    path("api/v1/tickets/<slug:name>/", trading.ticket, name="api-ticket"),
-    path("api/v1/requests/<int:pk>/", trading.request_status, name="api-request"),
-    path("api/v1/take-ups/", trading.take_ups, name="api-take-ups"),
-    path("api/v1/take-ups/<int:pk>/", trading.take_up, name="api-take-up"),
-    path("api/v1/fix/", trading.feed, name="api-fix"),
+    path("", include("portal.explaining.urls")),
+    path("search/", search.search, name="search"),
+    path("search/contracts/", search.suggest_contracts, name="suggest-contracts"),
     path("approvals/", approvals.index, name="approvals"),
     path("approvals/<int:pk>/", approvals.approval, name="approval"),
     path("files/<int:pk>/", approvals.attachment, name="attachment"),
@@ -48,6 +44,7 @@ urlpatterns = [
     path("payments/<slug:reference>/confirm/", payments.confirm, name="confirm"),
     path("reports/", reports.index, name="reports"),
     path("reports/<slug:name>/", reports.report, name="report"),
+    path("statements/", statements.period, name="period"),
     path("statements/<code:member>/", statements.statement, name="statement"),
     path("accounts/<code:account>/", accounts.account, name="account"),
     path("accounts/<code:account>/<code:contract>/", accounts.position, name="position"),
@@ -68,5 +65,7 @@ urlpatterns = [
     path("house/bank/<int:pk>/match/", bank.match, name="match-entry"),
     path("house/bank/<int:pk>/set-aside/", bank.set_aside, name="set-entry-aside"),
 ]
+urlpatterns += api_routes(urlpatterns)
 
+handler404 = "portal.pages.errors.not_found"
 handler400 = "portal.pages.errors.bad_request"

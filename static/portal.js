@@ -5,3 +5,17 @@ const showTrouble = (shown) => () => {
 document.addEventListener("htmx:responseError", showTrouble(true));
 document.addEventListener("htmx:sendError", showTrouble(true));
 document.addEventListener("htmx:afterSwap", showTrouble(false));
+
+// A field of several lines grows as its last is filled in, and suggests contracts as they are typed.
+document.addEventListener("input", ({ target }) => {
+  const line = target.closest(".lines > div");
+  if (line && !line.nextElementSibling) {
+    const blank = line.cloneNode(true);
+    blank.querySelectorAll("input").forEach((input) => (input.value = ""));
+    line.after(blank);
+  }
+  if (target.list?.id === "contracts") {
+    document.getElementById("typed").value = target.value;
+    htmx.trigger(target.list, "suggest");
+  }
+});

@@ -15,7 +15,7 @@ def links(response):
     return {html.unescape(url) for url in re.findall(r'<a [^>]*href="(/[^"]*)"', response.text)}
 
 
-def send(session, url, **fields):
+def send(session, url, /, **fields):
     return words(session.post(url, fields, follow=True))
 
 

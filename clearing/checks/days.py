@@ -138,20 +138,33 @@ def what_ends_is_settled(day: ClearingDay) -> Iterator[str]:
 
 
 def margin_follows_from_positions(day: ClearingDay) -> Iterator[str]:
-    from clearing.risk.margining import account_margins, scan_classes, with_equity  # Loads the kernels.
+    from clearing.kernels.portfolios import account_margins, scan_holdings  # Loads the kernels.
+    from clearing.risk.margining import cleared_holdings, with_equity
+    from clearing.risk.stored import read_arrays
 
     if not ScenarioArrays.objects.filter(date=day.date).exists():
         yield "the scenario arrays are missing"
         return
-    due: dict[tuple[int, str], Decimal] = {}
+    due, arrays = dict[tuple[int, str], Decimal](), read_arrays(day.date).arrays
     for clearer in clearing_members(day.date):
-        scanned = account_margins(scan_classes(day=day.date, clearer_id=clearer.pk))
+        scanned = account_margins(scan_holdings(arrays, cleared_holdings(day.date, clearer.pk)))
         due |= with_equity(scanned, day=day.date, clearer_id=clearer.pk)
     for margin in AccountMargin.objects.filter(date=day.date).select_related("account"):
         if (amount := due.pop((margin.account_id, margin.currency), 0) + margin.at_stress) != margin.initial_margin:
             yield f"{margin.account} has a margin of {margin.initial_margin}, and should have {amount}"
     if due:
         yield f"{len(due)} accounts have positions and no margin"
+
+
+def changes_lead_to_the_margin(day: ClearingDay) -> Iterator[str]:
+    query = """
+        SELECT code FROM (SELECT * FROM risk_marginchange WHERE date = %(day)s) changes
+        FULL JOIN (SELECT * FROM risk_accountmargin WHERE date = %(day)s) margins USING (account_id, currency)
+        JOIN members_account a ON a.id = account_id
+        WHERE coalesce(closing, 0) <> coalesce(initial_margin, 0) ORDER BY 1"""
+    yield from (
+        f"the causes of change of {code} do not lead to its margin" for (code,) in sql.fetch(query, {"day": day.date})
+    )
 
 
 def stress_is_net_of_margin(day: ClearingDay) -> Iterator[str]:

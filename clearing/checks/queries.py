@@ -29,6 +29,7 @@ OF_EACH_DAY: dict[str, Callable[[ClearingDay], Iterator[str]]] = {
     "Every trade in a security is instructed once": equity.trades_are_instructed_once,
     "What has not settled is carried and margined": equity.open_instructions_are_carried,
     "Margin follows from positions": days.margin_follows_from_positions,
+    "Changes in margin add up": days.changes_lead_to_the_margin,
     "Stress risk is net of margin": days.stress_is_net_of_margin,
     "Securities are valued as they were held": days.securities_are_valued_as_held,
     "Calls follow from margin and collateral": days.calls_follow_from_margin_and_ledger,

@@ -26,10 +26,18 @@ from clearing.market.models import FinalPrice
 from clearing.members.models import Member
 from clearing.members.queries import clearing_members, members_on
 from clearing.refusals import Problem, Refusal
-from clearing.reports.operations import issue_statement
+from clearing.reports.operations import announce_statements, issue_statement
 from clearing.risk.backtest import backtest
 from clearing.risk.marks import count_open_interest
-from clearing.risk.models import AccountMargin, AccountStress, Backtest, ClassMargin, MemberStress, ScenarioArrays
+from clearing.risk.models import (
+    AccountMargin,
+    AccountStress,
+    Backtest,
+    ClassMargin,
+    MarginChange,
+    MemberStress,
+    ScenarioArrays,
+)
 from clearing.risk.pledges import store_pledge_values
 from clearing.settlement.flows import unbalanced_contracts, work_out_flows
 from clearing.settlement.models import AccountSettlement, CashFlow, FlowLine, FundCall
@@ -47,6 +55,7 @@ _ALSO_WORKING = (
     Pair,
     FinalPrice,
     ScenarioArrays,
+    MarginChange,
     AccountStress,
     MemberStress,
     Backtest,
@@ -73,9 +82,11 @@ def _live(day: ClearingDay, _: None) -> None:
 
 
 def _margin(day: ClearingDay, clearer: Member) -> None:
-    from clearing.risk.margining import margin_accounts  # Loads the kernels.
+    from clearing.explaining.changes import explain_changes  # Loads the kernels.
+    from clearing.risk.margining import margin_accounts
 
     margin_accounts(day=day.date, clearer_id=clearer.pk)
+    explain_changes(day=day.date, previous=day.previous, clearer_id=clearer.pk)
 
 
 def _fund(day: ClearingDay, _: None) -> None:
@@ -103,6 +114,7 @@ def _seal(day: ClearingDay, _: None) -> None:
     send_days_payments(day.date)
     sql.analyse(AccountSettlement, Posting)
     ClearingDay.objects.filter(pk=day.pk).update(closed_at=Now())
+    announce_statements(day.date)
     set_off_after_close(calendar().after(day.date))
     apply_if_possible(calendar().after(day.date), actor=f"close of {day.date}")
 

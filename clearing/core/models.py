@@ -146,6 +146,7 @@ class Channel(Term):
     BANK = "bank"
     DEPOSITORY = "depository"
     MAIL = "mail"
+    WEBHOOK = "webhook"
 
 
 class Outgoing(models.Model):

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import timedelta
 
 from django.conf import settings
@@ -36,33 +36,43 @@ def send_mail(*, name: str, to: str, subject: str, body: str) -> None:
 
 
 def undelivered() -> QuerySet[Outgoing]:
-    return Outgoing.objects.filter(delivered_at=None).order_by("pk")
+    """What the house must see to. A webhook that fails is its owner's affair."""
+    return Outgoing.objects.filter(delivered_at=None).exclude(channel=Channel.WEBHOOK).order_by("pk")
 
 
-def deliver(channel: Channel) -> None:
+def deliver(channel: Channel, send: Callable[[Outgoing], None] | None = None) -> None:
     """Deliver what is due. After a crash a message may go out again, with the same name and references."""
-    due = undelivered().filter(channel=channel).exclude(retry_at__gt=timezone.now())
-    for pk in list(due.values_list("pk", flat=True)):
+    due = Outgoing.objects.filter(channel=channel, delivered_at=None).exclude(retry_at__gt=timezone.now())
+    unreachable = set()  # One slow address must not hold up the others.
+    for pk, recipient in list(due.order_by("pk").values_list("pk", "recipient")):
         with transaction.atomic():
-            if message := due.select_for_update(skip_locked=True).filter(pk=pk).first():
-                _try(message)
+            message = (
+                None if recipient in unreachable else due.select_for_update(skip_locked=True).filter(pk=pk).first()
+            )
+            if message and not _try(message, send or _send) and recipient:
+                unreachable.add(recipient)
 
 
-def _try(message: Outgoing) -> None:
+def _try(message: Outgoing, send: Callable[[Outgoing], None]) -> bool:
     try:
-        if message.channel in BY_FILE:
-            _write(message.channel, f"{message.name}.xml", message.body.encode())
-        else:
-            _post(message)
-            message.body = ""  # It may hold a link that opens a sign-in.
+        send(message)
     except (OSError, ValueError) as error:
         logger.warning("%s could not be delivered: %s", message.name, error)
-        message.error = f"{type(error).__name__}: {error}"
+        message.error = str(error) if type(error) is OSError else f"{type(error).__name__}: {error}"
         message.retry_at = timezone.now() + timedelta(seconds=min(10 << message.failures, LONGEST_WAIT_SECONDS))
         message.failures += 1
     else:
         message.delivered_at, message.error = timezone.now(), ""
     message.save()
+    return not message.error
+
+
+def _send(message: Outgoing) -> None:
+    if message.channel in BY_FILE:
+        _write(message.channel, f"{message.name}.xml", message.body.encode())
+    else:
+        _post(message)
+        message.body = ""  # It may hold a link that opens a sign-in.
 
 
 def _post(message: Outgoing) -> None:

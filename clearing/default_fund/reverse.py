@@ -32,7 +32,7 @@ def reverse_stress(*, day: date, segment: str, fund: Decimal) -> list[Breaking]:
     from clearing.risk import stress, valuation  # Loads the kernels.
 
     held = Position.objects.filter(OPEN, date=day).values("contract")
-    revalue = valuation.stresser(MarketData(day=day, contracts=Contract.objects.filter(pk__in=held)))
+    revalue = valuation.Valuation(MarketData(day=day, contracts=Contract.objects.filter(pk__in=held))).stress
     margins = {(m.account_id, m.currency): m.initial_margin for m in AccountMargin.objects.filter(date=day)}
     members, scenarios = list(clearing_members(day)), scenarios_on(day)
     below, found = dict.fromkeys(range(len(scenarios)), 0), {}

@@ -9,7 +9,9 @@ from django.db.models import Q
 
 from clearing.core.queries import require_closed
 from clearing.default_fund.uses import Claim
+from clearing.defaults.records import euros
 from clearing.defaults.resources import mutual_sources, own_sources
+from clearing.formats.documents import Document, Field, Section
 from clearing.members.models import Member, Membership, Tenure
 from clearing.porting.queries import receivers, standing_backup
 from clearing.refusals import Refusal
@@ -31,6 +33,14 @@ class Drill:
     """They add up to the loss."""
     without_backup: list[tuple[Tenure, int]]
     """Each client account that could not be ported in one step, with how many members could take it at all."""
+
+    def document(self) -> Document:
+        rows = [
+            {"layer": layer.value, "member": member and member.code, "amount": borne}
+            for layer, member, borne in self.rows
+        ]
+        fields = (Field("layer", terms=Layer), Field("member"), Field("amount", "money"))
+        return Document("Drill", f"A loss of {euros(self.loss)}", [Section("waterfall", "The waterfall", fields, rows)])
 
 
 def drill(*, member: Member, segment: str, day: date, loss: Decimal | None = None, scenario: str = "") -> Drill:

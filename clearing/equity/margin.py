@@ -44,7 +44,7 @@ class Unsettled:
     cash: Decimal
 
 
-def _no_lots() -> Lots:
+def no_lots() -> Lots:
     return defaultdict(lambda: (Lot(), Lot(), Lot()))
 
 
@@ -58,7 +58,7 @@ def margin_unsettled(pending: Pending, events: list[Event], closes: Closes) -> l
     gone_ex = [event for event in events if event.ex_date <= pending.day]
     rows = _entitled([Unsettled(*row) for row in booked], gone_ex)
     rows += _entitled(instructed, [event for event in gone_ex if event.record_date > pending.day])
-    lots, days = _no_lots(), (pending.following, pending.calendar.after(pending.following))
+    lots, days = no_lots(), (pending.following, pending.calendar.after(pending.following))
     for row in rows:
         counts = (True, *(row.settlement_date == day for day in days))
         for lot, count in zip(lots[row.account_id, row.contract_id, row.half], counts, strict=True):
@@ -89,9 +89,19 @@ def _after(row: Unsettled, event: Event) -> Iterator[Unsettled]:
         yield replace(row, shares=ZERO if option.replaces else row.shares, cash=cash)
 
 
-def margin_lots(lots: Lots, securities: dict[int, Contract], closes: Closes) -> list[EquityMargin]:
-    classes = {terms.underlying_id: terms for terms in MarginParameters.objects.in_force(closes.day)}
-    settings, rows, gaps = parameters(closes.day), [], []
+def margin_lots(
+    lots: Lots,
+    securities: dict[int, Contract],
+    closes: Closes,
+    *,
+    terms_on: date | None = None,
+    skip_gaps: bool = False,
+) -> list[EquityMargin]:
+    """Under the parameters of `terms_on`, which is the day of the closes unless given."""
+    if not lots:
+        return []
+    classes = {terms.underlying_id: terms for terms in MarginParameters.objects.in_force(terms_on or closes.day)}
+    settings, rows, gaps = parameters(terms_on or closes.day), [], []
     for (account_id, contract_id, half), (everything, first, second) in sorted(lots.items()):
         security, seen = securities[contract_id], views(everything, first, second)
         close, move, widening = closes.find(security), ZERO, ZERO
@@ -124,9 +134,17 @@ def margin_lots(lots: Lots, securities: dict[int, Contract], closes: Closes) -> 
         row.shares, row.next_shares, row.second_shares = everything.shares, first.shares, second.shares
         row.cash, row.next_cash, row.second_cash = everything.cash, first.cash, second.cash
         rows.append(row)
-    if gaps:
+    if gaps and not skip_gaps:
         raise missing(closes.day, gaps)
     return rows
+
+
+def by_account(rows: Iterable[EquityMargin]) -> dict[tuple[int, str], Decimal]:
+    """And by currency. A security may be negative; an account may not."""
+    totals: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
+    for row in rows:
+        totals[row.account_id, row.currency] += row.margin
+    return {key: to_cents(max(total, ZERO)) for key, total in totals.items()}
 
 
 def _widening(shares: Decimal, volume: Decimal | None, settings: Settings) -> Decimal:
@@ -136,7 +154,7 @@ def _widening(shares: Decimal, volume: Decimal | None, settings: Settings) -> De
 
 def lots_with_open_trades(accounts: Iterable[Account]) -> Lots:
     """The last close's, and the trades since. Those count as due on the second day."""
-    kept, lots = {account.pk: account for account in accounts}, _no_lots()
+    kept, lots = {account.pk: account for account in accounts}, no_lots()
     for row in EquityMargin.objects.filter(date__in=[last_closed_day()], account__in=kept):
         lots[row.account_id, row.contract_id, row.half] = row.lots
     legs = Leg.objects.filter(
@@ -169,7 +187,4 @@ def equity_margin_with_open_trades(account: Account) -> dict[str, Decimal]:
     except Refusal as refusal:
         message = f"{account} has traded securities that no close has priced. Try again after the next close."
         raise Refusal("margin_unknown", message) from refusal
-    totals: dict[str, Decimal] = defaultdict(Decimal)
-    for row in rows:
-        totals[row.currency] += row.margin
-    return {currency: to_cents(max(total, ZERO)) for currency, total in totals.items()}
+    return {currency: margin for (_, currency), margin in by_account(rows).items()}

@@ -64,6 +64,11 @@ def show_amount(amount: Decimal) -> str:
     return f"{to_cents(amount):,.2f}".replace("-", "−") if amount == to_cents(amount) else show(amount)
 
 
+def becomes(before: Decimal | int | None, after: Decimal | int | None) -> str:
+    old, new = ("–" if figure is None else show(figure) for figure in (before, after))
+    return old if before == after else f"{old} → {new}"
+
+
 def show_money(amount: Decimal, currency: str) -> str:
     return f"{show_amount(amount)} {currency}"
 
@@ -93,6 +98,19 @@ class Section:
     """The fields that a printed table adds up, per currency."""
     implied: Sequence[str] = ()
     """The fields that a printed table leaves out, because the document's heading gives them."""
+
+    def total_rows(self, records: list[Record]) -> list[Record]:
+        if not self.totals or len(records) < 2:
+            return []
+        keys = {field.name: field.key for field in self.fields}
+        currency, amounts = keys["currency"], [keys[name] for name in self.totals]
+        return [
+            {
+                currency: code,
+                **{key: sum(record[key] for record in records if record[currency] == code) for key in amounts},
+            }
+            for code in sorted({record[currency] for record in records})
+        ]
 
 
 @dataclass(frozen=True)

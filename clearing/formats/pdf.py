@@ -12,7 +12,7 @@ from reportlab.lib.units import mm
 from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import CondPageBreak, Flowable, Paragraph, SimpleDocTemplate, Spacer, Table
 
-from clearing.formats.documents import Document, Record, Section
+from clearing.formats.documents import Document, Section
 
 MOST_ROWS = 5_000
 
@@ -72,17 +72,6 @@ def _paragraph(text: str, style: ParagraphStyle) -> Paragraph:
     return Paragraph(escape(text), style)
 
 
-def _totals(section: Section, records: list[Record]) -> list[Record]:
-    if not section.totals or len(records) < 2:
-        return []
-    keys = {field.name: field.key for field in section.fields}
-    currency, amounts = keys["currency"], [keys[name] for name in section.totals]
-    return [
-        {currency: code, **{key: sum(record[key] for record in records if record[currency] == code) for key in amounts}}
-        for code in sorted({record[currency] for record in records})
-    ]
-
-
 def _table(section: Section) -> Flowable:
     records = list(islice(section.records, MOST_ROWS + 1))
     if not records:
@@ -93,7 +82,7 @@ def _table(section: Section) -> Flowable:
     # The standard fonts have no minus sign or arrow, and not every reader substitutes them.
     rows = [[field.label for field in fields]] + [
         [field.shown(record).translate(_PLAIN_SIGNS) for field in fields]
-        for record in records + _totals(section, records)
+        for record in records + section.total_rows(records)
     ]
     first_total = len(records) + 1
     for row in rows[first_total:]:

@@ -115,10 +115,13 @@ def live_margins(market: Market, accounts: list[Account]) -> list[LiveMargin]:
         sides = zip(halves, (each.long, -each.short), strict=True)
         holdings += [(each.account_id, str(half), contract.pk, float(signed)) for half, signed in sides if signed]
     if holdings:
-        from clearing.risk import margining, valuation  # Loads the kernels.
+        from clearing.kernels import portfolios  # Loads the kernels.
+        from clearing.risk.valuation import Valuation
 
-        frame = pl.DataFrame(holdings, schema=margining.HOLDING_COLUMNS, orient="row")
-        for key, margin in margining.account_margins(margining.scan_holdings(valuation.arrays_of(data), frame)).items():
+        frame = pl.DataFrame(holdings, schema=portfolios.HOLDING_COLUMNS, orient="row")
+        for key, margin in portfolios.account_margins(
+            portfolios.scan_holdings(Valuation(data).arrays(), frame)
+        ).items():
             rows[key].margin = margin
     lots, unsettled = lots_with_open_trades(accounts), defaultdict[tuple[int, str], Decimal](Decimal)
     securities = Contract.objects.select_related("underlying").in_bulk({key[1] for key in lots})

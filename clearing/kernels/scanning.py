@@ -50,6 +50,18 @@ class Scan(NamedTuple):
     cost: Floats
     charge: Floats
     credit: Floats
+    spreads: Floats
+    """Not per class but per offset: how many spreads it formed, over all the portfolios."""
+
+
+class Opened(NamedTuple):
+    """One class of one portfolio, in every scenario."""
+
+    costs: Floats
+    """As [position, scenario]."""
+    charge: Floats
+    paired: Floats
+    """As [near expiry, far expiry, scenario]: the deltas that cancel, and their charge."""
 
 
 def scan(market: Market, portfolios: Ints, contracts: Ints, quantities: Floats) -> Scan:
@@ -72,10 +84,25 @@ def scan(market: Market, portfolios: Ints, contracts: Ints, quantities: Floats) 
         cost=np.zeros(count),
         charge=np.zeros(count),
         credit=np.zeros(count),
+        spreads=np.zeros(len(market.offset_credit)),
     )
     offered = _scan_classes(market, contracts, units, np.append(starts, len(contracts)), result)
     _credit_offsets(market, offered, result)
     return result
+
+
+def open_class(market: Market, margin_class: int, tier: int, contracts: Ints, quantities: Floats) -> Opened:
+    """What `scan` adds up and throws away, for a page to show."""
+    units = (quantities * market.multiplier[contracts])[:, None]
+    expiries, of_position = np.unique(market.expiry[contracts], return_inverse=True)
+    deltas = np.zeros((len(expiries), WIDTH))
+    np.add.at(deltas, of_position, units * market.deltas[tier, contracts])
+    opened = Opened(
+        -units * market.values[tier, contracts], np.zeros(WIDTH), np.zeros((*[len(expiries)] * 2, WIDTH, 2))
+    )
+    factor, minimum = market.spread_factor[margin_class], market.spread_minimum[margin_class]
+    _charge_spreads(deltas, market.expiry_price[expiries], factor, minimum, opened.charge, opened.paired)
+    return opened
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -102,7 +129,7 @@ def _scan_classes(market: Market, contracts: Ints, units: Floats, bounds: Ints, 
                 by_expiry[held - 1, s] += delta
                 net_delta[s] += delta
         factor, minimum = market.spread_factor[margin_class], market.spread_minimum[margin_class]
-        _charge_spreads(by_expiry, prices[:held], factor, minimum, charge)
+        _charge_spreads(by_expiry, prices[:held], factor, minimum, charge, None)
 
         worst = 0
         for s in range(1, WIDTH):
@@ -136,7 +163,9 @@ def _interval(market: Market, margin_class: int, tier: int) -> float:
 
 
 @njit(cache=True)
-def _charge_spreads(deltas: Floats, prices: Floats, factor: float, minimum: float, charge: Floats) -> None:
+def _charge_spreads(
+    deltas: Floats, prices: Floats, factor: float, minimum: float, charge: Floats, paired: Floats | None
+) -> None:
     """Cancel opposite deltas: neighbouring expiries from the farthest in, then those two apart, and so on."""
     charge[:] = 0.0
     for apart in range(1, len(prices)):
@@ -149,6 +178,8 @@ def _charge_spreads(deltas: Floats, prices: Floats, factor: float, minimum: floa
                     deltas[far, s] -= np.copysign(size, deltas[far, s])
                     deltas[near, s] -= np.copysign(size, deltas[near, s])
                     charge[s] += size * rate
+                    if paired is not None:
+                        paired[near, far, s] = size, size * rate
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -166,6 +197,7 @@ def _credit_offsets(market: Market, offered: Floats, result: Scan) -> None:
                 continue
             per_a, per_b = market.offset_deltas[o, 0], market.offset_deltas[o, 1]
             spreads = min(abs(offered[a]) / per_a, abs(offered[b]) / per_b)
+            result.spreads[o] += spreads
             for leg, per_spread in ((a, per_a), (b, per_b)):
                 used = min(spreads * per_spread, abs(offered[leg]))
                 offered[leg] -= np.copysign(used, offered[leg])

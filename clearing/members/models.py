@@ -270,10 +270,16 @@ class Topic(Term):
     AUCTION = "auction"
     AMENDMENTS = "amendments"
     ACCOUNT = "account"
+    STATEMENT = "statement"
+    PAYMENT = "payment"
+    ACTION = "action"
+    SIZING = "sizing"
+    CONTRIBUTION = "contribution"
+    INTRADAY = "intraday"
 
 
 class Notice(models.Model):
-    """For a member, a client or, with neither, the house. It is stored with its cause, and mailed afterwards."""
+    """For a member, a client or, with neither, the house. It is stored with its cause, and sent afterwards."""
 
     member = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
     client = models.ForeignKey(Client, models.PROTECT, null=True, related_name="+")
@@ -282,8 +288,8 @@ class Notice(models.Model):
     key = models.CharField(max_length=200, blank=True)
     subject = models.TextField()
     text = models.TextField(blank=True)
-    mailed = models.BooleanField(default=False)
+    is_sent = models.BooleanField(default=False)
 
     class Meta:
-        indexes = [models.Index(name="notice_unmailed", fields=["id"], condition=Q(mailed=False))]
+        indexes = [models.Index(name="notice_unsent", fields=["id"], condition=Q(is_sent=False))]
         triggers = [guards.never_deleted()]

@@ -6,7 +6,7 @@ from typing import Self
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from clearing.members.models import Member, PeriodQuerySet, Tenure
+from clearing.members.models import Account, Client, Member, PeriodQuerySet, Tenure
 
 
 @dataclass(frozen=True)
@@ -18,9 +18,13 @@ class Scope:
     client_id: int | None = None
     about_id: int | None = None
     """Narrows the scope to one member's share of it."""
+    narrowed: tuple[tuple[str, int], ...] = ()
+    """Narrows its accounts to one, or to one client's."""
 
-    def about(self, member: Member) -> Self:
-        return replace(self, about_id=member.pk)
+    def about(self, holder: Member | Account | Client) -> Self:
+        if isinstance(holder, Member):
+            return replace(self, about_id=holder.pk)
+        return replace(self, narrowed=(("account" if isinstance(holder, Account) else "account__client", holder.pk),))
 
     def members(self) -> QuerySet[Member]:
         """The members whose statements the reader may open."""
@@ -43,8 +47,8 @@ class Scope:
 
     def tenures(self) -> PeriodQuerySet[Tenure]:
         if self.client_id is not None:
-            return Tenure.objects.filter(_involves(self.about_id), account__client=self.client_id)
-        return Tenure.objects.filter(self.parties())
+            return Tenure.objects.filter(_involves(self.about_id), *self.narrowed, account__client=self.client_id)
+        return Tenure.objects.filter(self.parties(), *self.narrowed)
 
     def held_then(self, account: str = "account") -> Exists:
         """A filter for dated rows: the reader had their account on their date."""

@@ -8,7 +8,7 @@ from django.db.models import Case, F, Model, QuerySet, Sum, Value, When
 from clearing.formats.documents import Field
 from clearing.members.scope import HOUSE
 from clearing.reports.definition import ACCOUNT, CONTRACT, CURRENCY, DATE, MEMBER, UNDERLYING, Dating, Question, Report
-from clearing.risk.models import AccountMargin, ClassMargin
+from clearing.risk.models import AccountMargin, ClassMargin, MarginChange
 from clearing.rules.flows import FlowKind
 from clearing.rules.margin import Portfolio, Shift
 from clearing.settlement.models import AccountSettlement, CashFlow
@@ -161,4 +161,26 @@ MARGIN_CLASSES = AccountReport(
         margin=F("cost") + F("spread_charge") - F("offset_credit"),
     ),
     "No position was open at this close, so nothing was margined.",
+)
+
+CHANGE_PARTS = (
+    Field("opening", "money", "At the previous close"),
+    Field("trades", "money", "New trades"),
+    Field("expiries", "money", "Expiries and settlement"),
+    Field("transfers", "money"),
+    Field("market", "money", "Market moves"),
+    Field("parameters", "money", "Parameter changes"),
+    Field("closing", "money", "At this close"),
+)
+
+MARGIN_CHANGES = AccountReport(
+    "margin-changes",
+    "Why margin changed",
+    "From the previous close's margin to this one's, by cause. A positive amount raises it. "
+    "Market moves take in the passing of time and corporate actions.",
+    (DATE, ACCOUNT, *CHANGE_PARTS, CURRENCY),
+    ("account", "currency"),
+    lambda question: of_day(MarginChange, question),
+    "No account had margin at this close or the one before.",
+    totals=[field.name for field in CHANGE_PARTS],
 )

@@ -30,6 +30,7 @@ class Dating(Enum):
     ON_DAY = auto()
     UP_TO_DAY = auto()
     IN_FORCE = auto()
+    NOW = auto()
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,11 @@ class Report:
     def implied(self) -> tuple[str, ...]:
         """A report of one day need not show people the date on every row."""
         return ("date",) if self.dating in (Dating.CLOSED_DAY, Dating.ON_DAY) else ()
+
+    @property
+    def has_dates(self) -> bool:
+        """Whether its rows are of several days, so that a reader can ask for those since one."""
+        return self.dating is Dating.UP_TO_DAY and any(field.name == "date" for field in self.fields)
 
     def section(self, rows: Rows) -> Section:
         return Section(

@@ -1,13 +1,17 @@
 """Issuing statements."""
 
 import hashlib
+from collections import defaultdict
 from datetime import date
 from typing import Any
 
 from clearing.core import sql
 from clearing.core.queries import payment_deadline
-from clearing.members.models import Member
+from clearing.formats.documents import show
+from clearing.members.models import Member, Topic
+from clearing.members.notices import tell
 from clearing.reports.models import Statement, StatementTotal
+from clearing.reports.statement import headlines
 from clearing.rules.money import ZERO
 from clearing.settlement.models import PARTS
 
@@ -64,3 +68,15 @@ def digest(statement: Statement, lines: list[tuple[Any, ...]]) -> str:
         figures = sorted(f"{name}={amount:.2f}" for name, amount in named if amount)
         parts.append(" ".join([str(clearer_id), currency, str(account_id), *figures]))
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()
+
+
+def announce_statements(day: date) -> None:
+    totals = StatementTotal.objects.filter(date=day).select_related("member", "clearing_member")
+    by_member = defaultdict(list)
+    for total in totals.order_by("clearing_member__code", "currency"):
+        by_member[total.member_id].append(total)
+    for statement in (
+        Statement.objects.filter(date=day, member__in=by_member).select_related("member").order_by("member__code")
+    ):
+        text = " ".join(headlines(statement, by_member[statement.member_id]))
+        tell([statement.member], Topic.STATEMENT, day, f"Your statement of {show(day)} is ready", text)

@@ -1,10 +1,11 @@
 """A member's daily statement."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from clearing.core.queries import require_closed
-from clearing.formats.documents import Document, show, show_amount
+from clearing.formats.documents import Document, show, show_money
 from clearing.members.models import Member
 from clearing.refusals import Refusal
 from clearing.reports import daily, equity, lifecycle, risk
@@ -14,6 +15,7 @@ from clearing.reports.models import Statement, StatementTotal
 
 SECTIONS = (daily.SETTLEMENT, daily.MARGIN, daily.POSITIONS, daily.TRADES)
 OCCASIONAL = (
+    daily.MARGIN_CHANGES,
     lifecycle.AMENDMENTS,
     lifecycle.ENDINGS,
     lifecycle.DELIVERIES,
@@ -60,18 +62,22 @@ class StatementReading:
             "Daily statement",
             f"{statement.member_name} ({member}), {show(statement.date)}",
             sections,
-            headlines=[self._headline(total) for total in self.totals if total.net] or ["Nothing is due for this day."],
+            headlines=headlines(statement, self.totals),
             notes=[
                 "Amounts are from the member's side: positive is received, negative is paid.",
                 f"Statement digest (SHA-256): {statement.digest}",
             ],
         )
 
-    def _headline(self, total: StatementTotal) -> str:
+
+def headlines(statement: Statement, totals: Iterable[StatementTotal]) -> list[str]:
+    lines = []
+    for total in (total for total in totals if total.net):
         party = "the house" if total.clearing_member == total.member else total.clearing_member.code
-        verb, way = ("pays", "to") if total.net < 0 else ("receives", "from")
-        amount = f"{show_amount(abs(total.net))} {total.currency}"
-        return f"{total.member} {verb} {amount} {way} {party} on {show(self.statement.due_at)} Madrid time."
+        amount, due = show_money(abs(total.net), total.currency), show(statement.due_at)
+        pays = f"{total.member} pays {amount} to {party} on {due} Madrid time."
+        lines.append(pays if total.net < 0 else f"{total.member} receives {amount} from {party} on {due} Madrid time.")
+    return lines or ["Nothing is due for this day."]
 
 
 def read_statement(question: Question, member: Member) -> StatementReading:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from copy import copy
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -11,6 +12,7 @@ import polars as pl
 from django.db.models import QuerySet
 
 from clearing.contracts.models import Contract, Rate
+from clearing.core.models import Parameter
 from clearing.core.queries import parameters
 from clearing.market import currencies
 from clearing.market.final_prices import FinalPrices, Missing
@@ -23,6 +25,11 @@ from clearing.rules.margin import IntervalType
 from clearing.trades.queries import contracts_to_value
 
 
+def parameters_changed(previous: date, day: date) -> bool:
+    dated = (MarginParameters, Offset, Parameter)
+    return any(model.objects.filter(date__gt=previous, date__lte=day).exists() for model in dated)
+
+
 class MarketData:
     """`contracts` are margined by scenarios and `currency_contracts` by history. Those `ending` today need neither."""
 
@@ -31,7 +38,7 @@ class MarketData:
         return cls(day=day, contracts=contracts_to_value(day=day, previous=previous))
 
     def __init__(self, *, day: date, contracts: QuerySet[Contract], quotes: Quotes | None = None) -> None:
-        self.day, self.quotes, self.settings = day, quotes or Quotes(day), parameters(day)
+        self.day, self.quotes = day, quotes or Quotes(day)
         self.finals = FinalPrices(self.quotes)
         self.all = as_on(day, contracts)
         self.unlisted = list(contracts.exclude(terms__date__lte=day))
@@ -43,9 +50,8 @@ class MarketData:
 
         self.underlyings = list(dict.fromkeys(contract.underlying for contract in self.contracts))
         self.rates = {rate.currency: rate.rate for rate in Rate.objects.in_force(day)}
-        self.classes = {p.underlying_id: p for p in MarginParameters.objects.in_force(day)}
-        offsets = Offset.objects.in_force(day).filter(first__in=self.underlyings, second__in=self.underlyings)
-        self.offsets = list(offsets.filter(credit__gt=0).order_by("priority"))
+        self.classes: dict[int, MarginParameters] = {}
+        self._take_parameters(day)
         self.dividends = self.quotes.dividends_to_come()
 
         self._futures_prices = defaultdict(list)
@@ -54,6 +60,19 @@ class MarketData:
             price = self._futures[future.pk] = self.quotes.quote(future)[0]
             if price is not None:
                 self._futures_prices[future.underlying_id, future.expiry].append(price)
+
+    def _take_parameters(self, day: date) -> None:
+        self.settings = parameters(day)
+        self.classes = self.classes | {p.underlying_id: p for p in MarginParameters.objects.in_force(day)}
+        offsets = Offset.objects.in_force(day).filter(first__in=self.underlyings, second__in=self.underlyings)
+        self.offsets = list(offsets.filter(credit__gt=0).order_by("priority"))
+
+    def under(self, day: date) -> Self:
+        """The same market with another day's parameters. A class that had none then keeps its own."""
+        other = copy(self)
+        vars(other).pop("history", None)
+        other._take_parameters(day)
+        return other
 
     def price(self, contract: Contract) -> Decimal | None:
         return self.quoted[contract.pk][0]

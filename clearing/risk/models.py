@@ -69,10 +69,11 @@ class StressMove(Dated):
 
 
 class ScenarioArrays(models.Model):
-    """A day's `kernels.scanning.Market` as an .npz file: each contract revalued once, for every shard."""
+    """A day's `stored.Stored` as an .npz file: each contract revalued once, for every shard."""
 
     date = models.DateField(primary_key=True)
     content = models.BinaryField()
+    digest = models.CharField(max_length=64)
 
     class Meta:
         triggers = guards.frozen_once_closed()
@@ -93,6 +94,29 @@ class AccountMargin(models.Model):
     class Meta:
         constraints = [fields.check("margin_and_call_not_negative", Q(initial_margin__gte=0, call__gte=0))]
         triggers = [*guards.frozen_once_closed(), guards.references(account_id="members_account")]
+
+
+CAUSES = ("trades", "expiries", "transfers", "market", "parameters")
+
+
+class MarginChange(models.Model):
+    """From an account's margin at the previous close to this one's."""
+
+    pk = models.CompositePrimaryKey("date", "account", "currency")
+    date = models.DateField()
+    account = fields.bulk_key(Account)
+    currency = fields.currency()
+    opening = fields.money()
+    trades = fields.money()
+    expiries = fields.money()
+    transfers = fields.money()
+    market = fields.money()
+    parameters = fields.money()
+    closing = fields.money()
+
+    class Meta:
+        constraints = [fields.check("margin_change_adds_up", Q(closing=sum(map(F, CAUSES), F("opening"))))]
+        triggers = guards.frozen_once_closed()
 
 
 class ClassMargin(models.Model):

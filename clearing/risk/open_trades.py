@@ -35,8 +35,9 @@ def margin_with_open_trades(account: Account) -> dict[str, Decimal]:
         message = f"{account} has traded contracts that no close has priced, so its margin is not known yet."
         raise Refusal("margin_unknown", f"{message} Try again after the next close.")
 
-    from clearing.risk import margining, valuation  # Loads the kernels.
+    from clearing.kernels import portfolios  # Loads the kernels.
+    from clearing.risk.valuation import Valuation
 
-    holdings = pl.DataFrame(rows, schema=margining.HOLDING_COLUMNS, orient="row")
-    margins = margining.account_margins(margining.scan_holdings(valuation.arrays_of(data), holdings))
+    holdings = pl.DataFrame(rows, schema=portfolios.HOLDING_COLUMNS, orient="row")
+    margins = portfolios.account_margins(portfolios.scan_holdings(Valuation(data).arrays(), holdings))
     return {currency: amount for (_, currency), amount in margins.items()}

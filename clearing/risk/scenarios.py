@@ -25,20 +25,23 @@ class Scenario:
 
 
 def scenarios_on(day: date, quotes: Quotes | None = None) -> list[Scenario]:
-    """A basket that has no move of its own moves as its shares do."""
     by_name: dict[str, dict[int, tuple[float, float]]] = defaultdict(dict)
     for move in StressMove.objects.in_force(day):
         by_name[move.scenario][move.underlying_id] = float(move.price_move / 100), float(move.vol_move / 100)
-    quotes = quotes or (Quotes(day) if by_name else None)
-    for basket_id, parts in quotes.baskets.items() if quotes else ():
-        worth = {share.pk: float((quotes.close(share) or 0) * shares) for share, shares in parts} if quotes else {}
-        for moves in by_name.values() if any(worth.values()) else ():
-            price, volatility = (
-                sum(moves.get(pk, (0, 0))[i] * value for pk, value in worth.items()) / sum(worth.values())
-                for i in (0, 1)
-            )
-            moves.setdefault(basket_id, (price, volatility))
-    return [Scenario(name, by_name[name]) for name in sorted(by_name)]
+    if not by_name:
+        return []
+    quotes = quotes or Quotes(day)
+    return [Scenario(name, with_baskets(by_name[name], quotes)) for name in sorted(by_name)]
+
+
+def with_baskets(moves: dict[int, tuple[float, float]], quotes: Quotes) -> dict[int, tuple[float, float]]:
+    """A basket that has no move of its own moves as its shares do."""
+    for basket_id, parts in quotes.baskets.items():
+        worth = {share.pk: float((quotes.close(share) or 0) * shares) for share, shares in parts}
+        if whole := sum(worth.values()):
+            price, volatility = (sum(moves.get(pk, (0, 0))[i] * value for pk, value in worth.items()) for i in (0, 1))
+            moves.setdefault(basket_id, (price / whole, volatility / whole))
+    return moves
 
 
 def euro_rates(day: date) -> dict[str, Decimal]:

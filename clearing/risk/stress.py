@@ -11,11 +11,12 @@ import polars as pl
 from clearing.core import sql
 from clearing.core.frames import copy_in, copy_out
 from clearing.kernels.arrays import Floats, Ints
+from clearing.kernels.portfolios import Margins, indices
 from clearing.members.models import Member, Membership, Tenure
 from clearing.members.queries import IS_CLEARED
 from clearing.risk.models import AccountStress, MarginParameters, MemberStress
 from clearing.risk.scenarios import Scenario, euro_rates
-from clearing.risk.valuation import Stress
+from clearing.risk.stored import Stress
 from clearing.rules.membership import CLEARING_TYPES, OWN_ACCOUNTS
 from clearing.rules.money import ZERO
 
@@ -34,7 +35,6 @@ _COLUMNS = {
     **{"account_id": pl.Int64, "currency": pl.String, "contract_id": pl.Int64, "underlying_id": pl.Int64},
     **{"quantity": pl.Float64, "close": pl.Float64, "cash": pl.Float64, "segment": pl.String},
 }
-Margins = dict[tuple[int, str], Decimal]
 
 
 class Costs(NamedTuple):
@@ -170,12 +170,7 @@ def money(cents: int) -> Decimal:
 def _revalued(held: pl.DataFrame, stress: Stress, scenarios: list[Scenario]) -> tuple[pl.DataFrame, Floats, Floats]:
     """The holdings with their underlyings; their cost as [holding, tier, scenario]; and their deltas."""
     derivative, quantity = held["contract_id"].is_not_null().to_numpy(), held["quantity"].to_numpy()
-    index = (
-        held["contract_id"]
-        .drop_nulls()
-        .replace_strict(stress.contract_ids.tolist(), range(len(stress.contract_ids)), return_dtype=pl.Int64)
-        .to_numpy()
-    )
+    index = indices(stress.contract_ids, held["contract_id"].drop_nulls())
     underlyings = held["underlying_id"].fill_null(0).to_numpy().copy()
     underlyings[derivative] = stress.underlying_ids[index]
     value, delta = np.zeros((len(held), len(stress.tier_from), len(scenarios))), np.ones(len(held))

@@ -1,24 +1,24 @@
 """Revaluing each contract once a day: the door from exact figures into the kernels."""
 
-import io
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from clearing.contracts.models import Contract, Source
 from clearing.kernels import history, pricing
 from clearing.kernels.arrays import Floats, Ints
+from clearing.kernels.portfolios import Arrays, History
 from clearing.kernels.scanning import WIDTH, Market
 from clearing.refusals import Problem, Refusal
-from clearing.risk.market_data import MarketData
+from clearing.risk.market_data import MarketData, parameters_changed
 from clearing.risk.marks import Valued, store_marks
-from clearing.risk.models import ScenarioArrays
 from clearing.risk.scenarios import Scenario, scenarios_on
+from clearing.risk.stored import Stored, Stress, store_arrays
 from clearing.rules.families import OPTIONS, Right, Style
 from clearing.rules.margin import SCENARIOS, IntervalType
 from clearing.rules.parameters import LARGE_POSITION_TIERS
@@ -35,61 +35,18 @@ _MOVES = np.array([step / 5 for step, _ in SCENARIOS] + [0])
 _SHIFTS = np.array([shift for _, shift in SCENARIOS] + [0])
 
 
-class History(NamedTuple):
-    """For FX rolling futures: the euros that one contract gains, with a row a scenario and a column a contract."""
-
-    contract_ids: Ints
-    underlying_ids: Ints
-    gains: Floats
-    tails: Ints
-    """How far into the worst losses value at risk and expected shortfall reach."""
-
-
-class Stress(NamedTuple):
-    """One contract's value as [contract, tier, scenario]. A tier widens the scenario's price move."""
-
-    contract_ids: Ints
-    underlying_ids: Ints
-    deltas: Floats
-    """In units of the underlying, today."""
-    values: Floats
-    tier_from: Floats
-    tier_widening: Floats
-
-
-class Arrays(NamedTuple):
-    market: Market
-    history: History
-
-
 def value_day(*, day: date, previous: date | None) -> None:
     """Store the day's marks and scenario arrays."""
     data = MarketData.of_close(day=day, previous=previous)
-    valuation, content = _Valuation(data), io.BytesIO()
-    past = {f"history_{name}": array for name, array in _history(data)._asdict().items()}
-    stress = {f"stress_{name}": a for name, a in valuation.stress(scenarios_on(day, data.quotes))._asdict().items()}
-    np.savez(content, **valuation.market()._asdict(), **past, **stress)
-    ScenarioArrays.objects.create(date=day, content=content.getvalue())
+    valuation = Valuation(data)
+    arrays = unchanged = valuation.arrays()
+    if previous and parameters_changed(previous, day):
+        # This only explains the day's margin, so it must not stop the close.
+        with suppress(Refusal):
+            earlier = data.under(previous)
+            unchanged = arrays if earlier.gaps() else Valuation(earlier).arrays()
+    store_arrays(day, Stored(arrays, valuation.stress(scenarios_on(day, data.quotes)), unchanged))
     store_marks(data, valuation.valued(), previous)
-
-
-def arrays_of(data: MarketData) -> Arrays:
-    return Arrays(_Valuation(data).market(), _history(data))
-
-
-def stored_arrays(day: date) -> Arrays:
-    with np.load(io.BytesIO(ScenarioArrays.objects.get(date=day).content)) as stored:
-        market = Market(*(stored[name] for name in Market._fields))
-        return Arrays(market, History(*(stored[f"history_{name}"] for name in History._fields)))
-
-
-def stored_stress(day: date) -> Stress:
-    with np.load(io.BytesIO(ScenarioArrays.objects.get(date=day).content)) as stored:
-        return Stress(*(stored[f"stress_{name}"] for name in Stress._fields))
-
-
-def stresser(data: MarketData) -> Callable[[list[Scenario]], Stress]:
-    return _Valuation(data).stress
 
 
 def _worth(data: MarketData) -> Floats:
@@ -115,8 +72,10 @@ def _ints(values: Iterable[int]) -> Ints:
     return np.array(list(values), dtype=np.int64)
 
 
-class _Valuation:
-    def __init__(self, data: MarketData) -> None:
+class Valuation:
+    """At the day's prices and volatilities, or where `scenario` moves them."""
+
+    def __init__(self, data: MarketData, scenario: Scenario | None = None) -> None:
         self.data, contracts = data, data.contracts
         self.classes = [data.classes[underlying.pk] for underlying in data.underlyings]
         self.class_index = {underlying.pk: index for index, underlying in enumerate(data.underlyings)}
@@ -125,6 +84,10 @@ class _Valuation:
         self.is_option = np.array([contract.family in OPTIONS for contract in contracts], dtype=bool)
         self.volatility = _floats(map(data.volatility, contracts)) / 100
         self._imply_volatilities()
+        moves = [scenario.moves.get(underlying.pk, (0, 0)) if scenario else (0, 0) for underlying in data.underlyings]
+        self.price_factor, volatility_factor = np.maximum(1 + np.array(moves, float).reshape(-1, 2).T, LEAST_STRESSED)
+        self.reference *= self.price_factor[self.margin_class]
+        self.volatility *= volatility_factor[self.margin_class]
 
         tiers = LARGE_POSITION_TIERS if any(c.daily_volume for c in self.classes) else ()
         self.tier_from = _floats([0, *(data.settings[f"large_position_{n}"] / 100 for n in tiers)])
@@ -187,11 +150,16 @@ class _Valuation:
             raise Refusal("no_value", f"{self.data.day} cannot close. Check these volatilities.", problems)
         return values, deltas
 
-    def market(self) -> Market:
+    def arrays(self) -> Arrays:
+        currencies = np.array([underlying.currency for underlying in self.data.underlyings], str)
+        return Arrays(self._market(), _history(self.data), currencies)
+
+    def _market(self) -> Market:
         data, offsets = self.data, self.data.offsets
         expiries = {(contract.underlying_id, contract.expiry): contract for contract in data.contracts}
         expiry_index = {key: index for index, key in enumerate(expiries)}
-        closes = _floats(map(data.quotes.close, data.underlyings))
+        closes = _floats(map(data.quotes.close, data.underlyings)) * self.price_factor
+        expiry_factor = self.price_factor[_ints(self.class_index[pk] for pk, _ in expiries)]
         legs = (self.class_index[pk] for offset in offsets for pk in (offset.first_id, offset.second_id))
         return Market(
             contract_ids=_ints(contract.pk for contract in data.contracts),
@@ -201,7 +169,7 @@ class _Valuation:
             delta_today=self.deltas[0, :, WIDTH].copy(),
             values=self.values[:, :, :WIDTH].copy(),
             deltas=self.deltas[:, :, :WIDTH].copy(),
-            expiry_price=_floats(map(data.expiry_price, expiries.values())),
+            expiry_price=_floats(map(data.expiry_price, expiries.values())) * expiry_factor,
             underlying_ids=_ints(self.class_index),
             interval=self._intervals(np.arange(len(closes)), closes),
             spread_factor=_floats(c.spread_factor for c in self.classes),

@@ -1,3 +1,5 @@
+from urllib.parse import urlsplit
+
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -39,6 +41,8 @@ class User(AbstractBaseUser, OfParty):
 
     email = models.EmailField(unique=True)
     role = fields.term(Role)
+    language = models.CharField(max_length=8, blank=True)
+    """For mail. It follows the portal's."""
     is_active = models.BooleanField(default=True)
     invitation_digest = models.CharField(max_length=64, blank=True)
     invited_at = models.DateTimeField(null=True)
@@ -91,3 +95,27 @@ class Token(OfParty):
     @property
     def status(self) -> str:
         return "revoked" if self.revoked_at else "expired" if self.expires_at <= timezone.now() else "active"
+
+
+class Call(models.Model):
+    """A write through the API that came with an `Idempotency-Key`, and what it was answered."""
+
+    maker = models.ForeignKey(User, models.PROTECT, related_name="+")
+    key = models.CharField(max_length=200)
+    fingerprint = models.CharField(max_length=64)
+    status = models.PositiveSmallIntegerField()
+    answer = models.JSONField()
+
+    class Meta:
+        constraints = [fields.unique("call_once", "maker", "key")]
+
+
+class Webhook(OfParty):
+    url = models.URLField(max_length=500)
+    secret = models.CharField(max_length=64)
+    created_at = models.DateTimeField(db_default=Now())
+    ended_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        """Without its path, which may hold a secret of the receiver's."""
+        return f"webhook {self.pk} to {urlsplit(self.url).hostname}"

@@ -27,7 +27,7 @@ class TokenForm(Form):
 
     def __init__(self, *args: Any, owner: User) -> None:
         super().__init__(*args)
-        powers = [Power.MANAGE_TRADES] if owner.member else [] if owner.client else [Power.TRADE_FEED]
+        powers = [Power.ACT] if owner.client else [Power.ACT, Power.APPROVE] if owner.member else list(Power)
         self.fields["areas"].choices = [(each.value, each.label) for each in (*Area, *powers)]  # type: ignore[attr-defined]
 
 

@@ -19,7 +19,8 @@ from portal.access.operations import digest
 class Power(Term):
     """What a token may do besides reading its areas."""
 
-    MANAGE_TRADES = "manage_trades", "Manage trades and give instructions"
+    ACT = "act", "Do what its maker can do, but for approving"
+    APPROVE = "approve", "Approve and reject others' requests, as its maker"
     TRADE_FEED = "trade_feed", "Send trades as FIX"
 
 

@@ -15,6 +15,7 @@ from django.urls import URLPattern, path, re_path, reverse_lazy
 from portal.access import token_pages, user_pages
 from portal.access.roles import Role
 from portal.access.rules import PUBLIC, allow
+from portal.notices import pages as notices
 
 
 def _public(route: str, view: Any, name: str) -> URLPattern:
@@ -61,6 +62,8 @@ urlpatterns = [
     path("users/", user_pages.users, name="users"),
     path("users/invite/", user_pages.invite_user, name="invite"),
     path("users/<int:pk>/", user_pages.manage, name="user"),
+    path("webhooks/", notices.hooks, name="webhooks"),
+    path("webhooks/<int:pk>/remove/", notices.end_hook, name="end-webhook"),
     path("tokens/", token_pages.tokens, name="tokens"),
     path("tokens/<int:pk>/revoke/", token_pages.revoke, name="revoke-token"),
 ]

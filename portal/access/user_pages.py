@@ -13,15 +13,18 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from clearing.approvals.models import Proposal
 from clearing.approvals.queries import waiting
+from clearing.formats.documents import Document, Field, Section
 from clearing.members.queries import clients_of
 from clearing.refusals import Refusal
+from clearing.reports.queries import Area
 from portal.access import operations
 from portal.access.middleware import SECOND_FACTORS
 from portal.access.models import User
 from portal.access.roles import MEANINGS, USER_MANAGERS, Role
 from portal.access.rules import Request, allow
-from portal.pages.asking import page_of, search_words
-from portal.pages.forms import Form, form_page, proposed, submit
+from portal.api.marks import gives, takes
+from portal.pages.asking import download, page_of, search_words
+from portal.pages.forms import Form, form_page, proposed, say_no, submit
 
 
 def _managed(manager: User) -> QuerySet[User]:
@@ -41,11 +44,24 @@ def _role_field(roles: tuple[Role, ...]) -> forms.ChoiceField:
     )
 
 
+@gives(Area.AFFAIRS)
 @allow(*USER_MANAGERS, Role.AUDITOR)
 def users(request: Request) -> HttpResponse:
+    """The users that you manage."""
     found = _managed(request.user).filter(
         search_words(request, "email", "member__name", "member__code", "client__code")
     )
+    if "format" in request.GET:
+        fields = [
+            Field("id", "count", "User"),
+            Field("email"),
+            Field("role", terms=Role),
+            Field("member", source="member__code"),
+        ]
+        rows = found.filter(is_active=True).order_by("email").values(*(field.key for field in fields))
+        return download(
+            Document("Users", "", [Section("users", "Users", fields, rows)]), request.GET["format"], name="users"
+        )
     context = {
         "page": page_of(request, found.order_by("-is_active", "client__code", "member__code", "email")),
         "waiting": waiting(request.user.scope).filter(subject="users"),
@@ -55,6 +71,7 @@ def users(request: Request) -> HttpResponse:
 
 class InviteForm(Form):
     email = forms.EmailField(label="E-mail address", max_length=254)
+    role = _role_field(())
 
     def __init__(self, *args: Any, roles: tuple[Role, ...], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -62,6 +79,7 @@ class InviteForm(Form):
         self.fields["role"].initial = roles[0] if len(roles) == 1 else None
 
 
+@takes(InviteForm, query=["member", "client"])
 @allow(change=USER_MANAGERS)
 def invite_user(request: Request) -> HttpResponse:
     """For the inviter's own party, or for the `member` or `client` that the address names."""
@@ -92,6 +110,12 @@ def invite_user(request: Request) -> HttpResponse:
     )
 
 
+class UserForm(Form):
+    action = forms.ChoiceField(choices=[(name, name) for name in ("role", "on", "off", "second_factor", "invitation")])
+    role = forms.ChoiceField(choices=Role.choices(), required=False)
+
+
+@takes(UserForm)
 @allow(Role.AUDITOR, change=USER_MANAGERS)
 def manage(request: Request, pk: int) -> HttpResponse:
     subject = get_object_or_404(_managed(request.user), pk=pk)
@@ -99,7 +123,7 @@ def manage(request: Request, pk: int) -> HttpResponse:
         try:
             outcome = _change(request, subject)
         except Refusal as refusal:
-            messages.error(request, refusal.message)
+            say_no(request, refusal)
         else:
             if isinstance(outcome, Proposal):
                 return proposed(request, outcome)

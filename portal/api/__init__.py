@@ -1,1 +1,1 @@
-"""The REST API: the same reports as the pages, for a program with a token."""
+"""The REST API: the same reports and pages, for a program with a token."""

@@ -1,8 +1,10 @@
 from typing import Any
 
+from django.conf import settings
 from rest_framework import exceptions
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.permissions import BasePermission
+from rest_framework.throttling import SimpleRateThrottle
 
 from portal.access.models import Token
 from portal.access.tokens import live_token
@@ -24,3 +26,11 @@ class BearerToken(BaseAuthentication):
 class HasToken(BasePermission):
     def has_permission(self, request: Any, view: Any) -> bool:
         return request.auth is not None
+
+
+class PerToken(SimpleRateThrottle):
+    def get_rate(self) -> str:
+        return f"{settings.API_CALLS_A_MINUTE}/min"
+
+    def get_cache_key(self, request: Any, view: Any) -> str:
+        return f"token-calls-{request.auth.pk}"

@@ -17,6 +17,8 @@ from clearing.rules.membership import AccountType
 from portal.access.roles import Role
 from portal.access.rules import Request, allow
 from portal.pages.asking import ask, neighbours
+from portal.pages.inbox import inbox
+from portal.pages.margin_changes import margin_changes
 from portal.pages.tables import preview
 
 _AGENCY = (
@@ -49,7 +51,9 @@ def overview(request: Request) -> HttpResponse:
     accounts = [_held(tenure, question.scope) for tenure in porting.client_accounts(question.scope)]
     has_own = question.scope.tenures().exists()
     context = {"day": question.day, "neighbours": neighbours(question.day), "accounts": accounts, "has_own": has_own}
+    context["inbox"] = inbox(request.user)
     if has_own and is_closed(question.day):
+        context["changes"] = margin_changes(question)
         context["listings"] = [preview(r, question) for r in (daily.MARGIN, daily.CASH_FLOWS, daily.POSITIONS)]
     return render(request, "client/overview.html", context)
 

@@ -15,6 +15,7 @@ from clearing.members.models import Account
 from clearing.rules.membership import SegmentCode
 from portal.access.roles import MEMBER_OPERATORS, MEMBER_STAFF, RISK_MANAGERS, STAFF
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.pages.forms import Amount, Choice, Form, ReasonForm, form_page, submit
 from portal.pages.links import link
 
@@ -46,15 +47,17 @@ class BidForm(Form):
         help_text="For the whole portfolio, on top of taking it at the prices shown. Negative if you would pay.",
     )
     percent = forms.IntegerField(min_value=1, max_value=100, initial=100, label="The most that you take, in percent")
+    account = forms.ModelChoiceField(Account.objects.none(), to_field_name="code", empty_label=None, label="Into")
 
     def __init__(self, *args: Any, accounts: list[Account], in_parts: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         own = Account.objects.filter(pk__in=[account.pk for account in accounts]).order_by("-type", "code")
-        self.fields["account"] = forms.ModelChoiceField(own, to_field_name="code", empty_label=None, label="Into")
+        self.narrow("account", own)
         if not in_parts:
             del self.fields["percent"]
 
 
+@takes(BidForm)
 @allow(change=MEMBER_OPERATORS)
 def bid(request: Request, pk: int, number: int) -> HttpResponse:
     found, me = _auction(request, pk), request.user
@@ -78,6 +81,7 @@ def bid(request: Request, pk: int, number: int) -> HttpResponse:
     )
 
 
+@takes()
 @allow(change=RISK_MANAGERS)
 def award(request: Request, pk: int) -> HttpResponse:
     found = _auction(request, pk)
@@ -86,6 +90,7 @@ def award(request: Request, pk: int) -> HttpResponse:
     return form_page(request, Form, act, title=f"End {found}", lead=lead, back=link("auction", pk))
 
 
+@takes(ReasonForm)
 @allow(change=RISK_MANAGERS)
 def cancel(request: Request, pk: int) -> HttpResponse:
     found = _auction(request, pk)
@@ -103,6 +108,7 @@ class SimulationForm(Form):
     minutes = forms.IntegerField(min_value=1, max_value=10_000, initial=240, label="Minutes to bid")
 
 
+@takes(SimulationForm)
 @allow(change=RISK_MANAGERS)
 def simulate(request: Request) -> HttpResponse:
     return form_page(

@@ -21,26 +21,30 @@ from clearing.defaults.models import Case, CaseStatus
 from clearing.defaults.report import case_report
 from clearing.defaults.standings import standings
 from clearing.members.models import Member, Membership
+from clearing.reports.queries import Area
 from clearing.rules.protocol import COMMITTEE_SEATS, OPTIONAL_STEPS, Cause
 from clearing.rules.waterfall import Layer
 from clearing.settlement.queries import unsettled_payments
 from portal.access.roles import CRISIS_MANAGERS, MEMBER_STAFF, STAFF
 from portal.access.rules import Request, allow
+from portal.api.marks import gives, takes
 from portal.defaults.waterfall import draw
 from portal.pages.asking import download
-from portal.pages.forms import Choice, Form, MemberChoice, form_page
+from portal.pages.forms import Choice, Form, MemberChoice, firms, form_page
 
 
 class CaseForm(Form):
+    member = MemberChoice()
     cause = Choice(Cause)
     detail = forms.CharField(label="What happened", max_length=500)
     may_cure = forms.BooleanField(required=False, initial=True, label="Tell the member, and give it time to cure this")
 
     def __init__(self, *args: Any, members: list[Member], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields = {"member": MemberChoice(among=members), **self.fields}
+        self.narrow("member", firms(members))
 
 
+@takes(CaseForm)
 @allow(change=CRISIS_MANAGERS)
 def open_one(request: Request) -> HttpResponse:
     me, places = request.user, Membership.objects.current().select_related("member")
@@ -63,8 +67,10 @@ def open_one(request: Request) -> HttpResponse:
     )
 
 
+@gives(Area.AFFAIRS)
 @allow(*STAFF, *MEMBER_STAFF)
 def case(request: Request, pk: int) -> HttpResponse:
+    """A case. Its report is the house's alone."""
     scope, now = request.user.scope, timezone.now()
     found = get_object_or_404(queries.cases(scope), pk=pk)
     if "format" in request.GET:

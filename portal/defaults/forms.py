@@ -1,13 +1,15 @@
 """What each step of a case asks for."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 
 from clearing.contracts.models import Contract
 from clearing.defaults.auctions import bidders
 from clearing.defaults.interim import stranded
-from clearing.defaults.models import Case, Offer, Way
+from clearing.defaults.models import Appeal, Case, Offer, TopUp, Way
 from clearing.defaults.queries import book_of
 from clearing.equity.models import SettlementInstruction
 from clearing.members.models import Account, Member
@@ -16,14 +18,14 @@ from clearing.rules.collateral import Purpose
 from clearing.rules.membership import SegmentCode
 from clearing.rules.protocol import COMMITTEE_SEATS, DONE_BY_THE_SYSTEM, GROUP_SIZES, Cause, Step
 from clearing.trades.models import Side
-from portal.pages.forms import Amount, Choice, Figure, Form, MemberChoice, Named, Quantity
+from portal.pages.forms import Amount, Choice, Figure, Form, MemberChoice, Named, Quantity, firms
 
 
-class InBook(forms.ModelChoiceField):
-    """One of the defaulter's accounts."""
+class Several(forms.ModelMultipleChoiceField):
+    widget = forms.CheckboxSelectMultiple
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__(Account.objects.none(), to_field_name="code", **options)
+    def clean(self, value: Any) -> Any:
+        return list(super().clean(value))
 
 
 class StepForm(Form):
@@ -31,13 +33,19 @@ class StepForm(Form):
         super().__init__(*args, **kwargs)
         self.case = case
         self.book = Account.objects.filter(pk__in=book_of(case, scope).values("account")).order_by("code")
-        for field in self.fields.values():
-            if isinstance(field, InBook):
-                field.queryset = self.book
-        self.fields = self.fields_of_the_case() | self.fields
-
-    def fields_of_the_case(self) -> dict[str, forms.Field]:
-        return {}
+        appeals = case.appeals.filter(is_decided=False)
+        among: dict[str, Callable[[], QuerySet[Any]]] = {
+            "account": self.book.all,
+            "accounts": self.book.all,
+            "top_up": lambda: case.top_ups.filter(paid_at=None),
+            "member": lambda: firms(place.member for place in stranded(case)),
+            "quoting": lambda: firms(each for segment in SegmentCode for each in bidders(segment)),
+            "instruction": lambda: SettlementInstruction.objects.filter(account__in=self.book),
+            "appeal": appeals.all,
+            "accepted": lambda: Offer.objects.filter(appeal__in=appeals).order_by("pk"),
+        }
+        for name in self.fields.keys() & among.keys():
+            self.narrow(name, among[name]())
 
 
 def _text(label: str | None = None, **options: Any) -> forms.CharField:
@@ -71,14 +79,13 @@ class NamesForm(StepForm):
 
 
 class CommitteeForm(NamesForm):
-    def fields_of_the_case(self) -> dict[str, forms.Field]:
-        return {f"seat_{n}": _text(seat) for n, seat in enumerate(COMMITTEE_SEATS, start=1)}
+    seat_1, seat_2, seat_3, seat_4 = map(_text, COMMITTEE_SEATS)
 
 
 class GroupForm(NamesForm):
-    def fields_of_the_case(self) -> dict[str, forms.Field]:
-        seats = range(1, GROUP_SIZES.stop)
-        return {f"seat_{n}": _text(f"Representative {n}", required=n <= GROUP_SIZES.start) for n in seats}
+    seat_1, seat_2, seat_3, seat_4, seat_5 = (
+        _text(f"Representative {n}", required=n <= GROUP_SIZES.start) for n in range(1, GROUP_SIZES.stop)
+    )
 
 
 class NoteForm(StepForm):
@@ -94,7 +101,7 @@ class PublishForm(StepForm):
 
 
 class AccountForm(StepForm):
-    account = InBook()
+    account = forms.ModelChoiceField(Account.objects.none(), to_field_name="code")
 
 
 class WaiverForm(AccountForm):
@@ -106,17 +113,13 @@ class TopUpForm(AccountForm):
 
 
 class TopUpPaidForm(StepForm):
+    top_up = forms.ModelChoiceField(TopUp.objects.none(), label="Top-up")
     bank_reference = _text()
-
-    def fields_of_the_case(self) -> dict[str, forms.Field]:
-        return {"top_up": forms.ModelChoiceField(self.case.top_ups.filter(paid_at=None), label="Top-up")}
 
 
 class RehouseForm(StepForm):
+    member = MemberChoice(empty_label=None)
     more_fund = Amount(min_value=0, initial=0, label="Individual fund beyond the minimum, in each segment")
-
-    def fields_of_the_case(self) -> dict[str, forms.Field]:
-        return {"member": MemberChoice(among=[place.member for place in stranded(self.case)])}
 
 
 class TradeForm(AccountForm):
@@ -134,56 +137,39 @@ class TearUpForm(AccountForm):
 
 
 class AuctionForm(StepForm):
+    accounts = Several(Account.objects.none(), to_field_name="code")
     minutes = forms.IntegerField(min_value=1, max_value=10_000, initial=120, label="Minutes to bid")
     by_underlying = forms.BooleanField(required=False, label="A portfolio for each underlying")
     several_winners = forms.BooleanField(required=False, label="Several members can win parts of a portfolio")
 
-    def fields_of_the_case(self) -> dict[str, forms.Field]:
-        return {"accounts": _several(self.book, to_field_name="code")}
-
 
 class QuotesForm(AuctionForm):
+    quoting = Several(Member.objects.none(), to_field_name="code", label="Members to ask")
     benchmark = Amount(min_value=None, required=False, label="The defaulter's own valuation")
-
-    def fields_of_the_case(self) -> dict[str, forms.Field]:
-        asked = Member.objects.filter(pk__in=[each.pk for segment in SegmentCode for each in bidders(segment)])
-        quoting = _several(asked.order_by("code"), to_field_name="code", label="Members to ask")
-        return super().fields_of_the_case() | {"quoting": quoting}
-
-
-class _Several(forms.ModelMultipleChoiceField):
-    def clean(self, value: Any) -> Any:
-        return list(super().clean(value))
-
-
-def _several(among: Any, **options: Any) -> forms.Field:
-    return _Several(among, widget=forms.CheckboxSelectMultiple, **options)
 
 
 class InstructionForm(StepForm):
+    instruction = Named(SettlementInstruction, key="reference__iexact")
     price = Figure(required=False, label="The broker's price", help_text="None of these three if only cash is left.")
     bic = forms.CharField(label="Its BIC", max_length=11, required=False)
     safekeeping = forms.CharField(label="Its account at the depository", max_length=35, required=False)
 
-    def fields_of_the_case(self) -> dict[str, forms.Field]:
-        field = Named(SettlementInstruction, key="reference__iexact")
-        field.among = field.among.filter(account__in=self.book)
-        return {"instruction": field}
-
 
 class SaleForm(StepForm):
+    place = forms.ChoiceField(label="Held as")
     asset = forms.CharField(max_length=64, help_text="A security's code, or USD.")
     quantity = Amount()
     proceeds = Amount(min_value=0, label="Proceeds in euros")
 
-    def fields_of_the_case(self) -> dict[str, forms.Field]:
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
         self.places: dict[str, Any] = {account.code: account for account in self.book}
         choices = [(code, f"Margin of {code}") for code in self.places]
         for segment in self.case.member.memberships.filter(until=None).values_list("segment", flat=True):
             for purpose in (Purpose.INDIVIDUAL_FUND, Purpose.EXTRAORDINARY):
                 self.places[key := f"{purpose.value} {segment}"] = [purpose.value, segment]
                 choices.append((key, f"{purpose.label}, {SegmentCode(segment).label.lower()}"))
-        return {"place": forms.ChoiceField(choices=choices, label="Held as")}
+        self.offer("place", choices)
 
     def clean_place(self) -> Any:
         return self.places[self.cleaned_data["place"]]
@@ -213,10 +199,5 @@ class RecoveryForm(AmountForm, SegmentForm):
 
 
 class AppealForm(StepForm):
-    def fields_of_the_case(self) -> dict[str, forms.Field]:
-        appeals = self.case.appeals.filter(is_decided=False)
-        offers = Offer.objects.filter(appeal__in=appeals).order_by("pk")
-        return {
-            "appeal": forms.ModelChoiceField(appeals, empty_label=None),
-            "accepted": _several(offers, required=False, label="Offers to accept"),
-        }
+    appeal = forms.ModelChoiceField(Appeal.objects.none(), empty_label=None)
+    accepted = Several(Offer.objects.none(), required=False, label="Offers to accept")

@@ -20,6 +20,7 @@ from clearing.rules.money import ZERO
 from clearing.settlement.queries import payments
 from portal.access.roles import ADMITTERS, MEMBER_OPERATORS, MEMBER_STAFF, STAFF
 from portal.access.rules import PUBLIC, Request, allow
+from portal.api.marks import takes
 from portal.pages.forms import Amount, Form, form_page, submit
 
 
@@ -58,6 +59,7 @@ class OfferForm(Form):
     amount = Amount(label="Amount in euros")
 
 
+@takes(OfferForm)
 @allow(change=MEMBER_OPERATORS)
 def offer(request: Request, pk: int) -> HttpResponse:
     appeal = get_object_or_404(queries.appeals(request.user.scope), pk=pk)
@@ -72,6 +74,7 @@ def offer(request: Request, pk: int) -> HttpResponse:
     )
 
 
+@takes()
 @allow(change=ADMITTERS)
 def leave_interim(request: Request, pk: int) -> HttpResponse:
     place = get_object_or_404(in_interim(), pk=pk)

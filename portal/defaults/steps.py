@@ -27,6 +27,7 @@ from clearing.defaults.queries import cases as visible_cases
 from clearing.porting.operations import port_to_backup
 from portal.access.roles import CRISIS_MANAGERS
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.defaults import forms
 from portal.pages.forms import form_page, submit
 from portal.pages.links import link
@@ -128,6 +129,7 @@ STEPS = {
 }
 
 
+@takes({name: step.form for name, step in STEPS.items()})
 @allow(change=CRISIS_MANAGERS)
 def take(request: Request, pk: int, name: str) -> HttpResponse:
     me, step = request.user, STEPS.get(name)

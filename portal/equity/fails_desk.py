@@ -21,6 +21,7 @@ from clearing.rules.equity import Cause, News
 from clearing.rules.families import SECURITIES
 from portal.access.roles import OPERATORS, STAFF, Role
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.pages.asking import page_of, search_words
 from portal.pages.forms import Day, Figure, Form, Named, ReasonForm, form_page, submit
 from portal.pages.links import link
@@ -77,6 +78,7 @@ class BuyInForm(Form):
     safekeeping = forms.CharField(label="Its settlement account", max_length=35)
 
 
+@takes(BuyInForm)
 @allow(change=OPERATORS)
 def buy_in(request: Request, instruction: str) -> HttpResponse:
     lead = "Record the house's trade with a broker. The member pays or receives the difference in price."
@@ -95,12 +97,14 @@ class ResultForm(Form):
     )
 
 
+@takes(ResultForm)
 @allow(change=OPERATORS)
 def result(request: Request, instruction: str) -> HttpResponse:
     lead = "For an answer that the depository has given by other means than a file."
     return _about(request, instruction, ResultForm, answers.record_result, "Record a result", lead)
 
 
+@takes()
 @allow(change=OPERATORS)
 def again(request: Request, instruction: str) -> HttpResponse:
     lead = "It is cancelled, and what is open goes to the depository under a new reference."
@@ -124,11 +128,13 @@ def _answer(request: Request, pk: int, form: type[Form], operation: Operation, t
     return form_page(request, form, act, title=title, lead=found.remark, back="fails-desk", facts=given)
 
 
+@takes(MatchForm)
 @allow(change=OPERATORS)
 def match(request: Request, pk: int) -> HttpResponse:
     return _answer(request, pk, MatchForm, answers.match_answer, "Apply an answer to an instruction")
 
 
+@takes(ReasonForm)
 @allow(change=OPERATORS)
 def set_aside(request: Request, pk: int) -> HttpResponse:
     return _answer(request, pk, ReasonForm, answers.set_answer_aside, "Set an answer aside")
@@ -143,6 +149,7 @@ class InsolvencyForm(ReasonForm):
     field_order = ["contract", "day", "price"]
 
 
+@takes(InsolvencyForm)
 @allow(change=(*OPERATORS, Role.RISK))
 def insolvency(request: Request) -> HttpResponse:
     lead = "For shares that can no longer be delivered, through the issuer's insolvency or an authority's order."

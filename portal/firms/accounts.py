@@ -14,12 +14,14 @@ from clearing.refusals import Refusal
 from portal.access.models import User
 from portal.access.roles import MEMBER_OPERATORS, MEMBER_STAFF, OPERATORS, STAFF
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.firms.forms import AccountForm, ClientForm
 from portal.pages.asking import page_of, search_words
 from portal.pages.forms import Form, form_page, submit
 from portal.pages.links import link
 
 
+@takes(AccountForm)
 @allow(change=(*OPERATORS, *MEMBER_OPERATORS))
 def open_one(request: Request, member: str) -> HttpResponse:
     me = request.user
@@ -49,6 +51,7 @@ def open_one(request: Request, member: str) -> HttpResponse:
     )
 
 
+@takes()
 @allow(change=(*OPERATORS, *MEMBER_OPERATORS))
 def close_one(request: Request, account: str) -> HttpResponse:
     tenure = get_object_or_404(request.user.scope.tenures().current(), account__code=account)
@@ -80,6 +83,7 @@ def clients(request: Request) -> HttpResponse:
     return render(request, "firms/clients.html", {"page": page, "rows": rows})
 
 
+@takes(ClientForm)
 @allow(change=OPERATORS)
 def rename_client(request: Request, client: str) -> HttpResponse:
     found = get_object_or_404(clients_of(request.user.scope), code=client)

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.response import TemplateResponse
 from django.utils import timezone
 
 from clearing.approvals.queries import waiting
@@ -16,6 +17,7 @@ from clearing.onboarding.models import paper_title
 from clearing.refusals import Refusal
 from portal.access.roles import ADMITTERS, MEMBER_STAFF, STAFF
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.firms import forms
 from portal.firms.details import SIGNATORIES
 from portal.pages.asking import page_of
@@ -57,6 +59,7 @@ def _apply(request: Request, member: Member, *, first: Any, second: Any, **choic
     return redirect("application", opened.pk)
 
 
+@takes(forms.NewFirmForm)
 @allow(change=ADMITTERS)
 def new(request: Request) -> HttpResponse:
     def act(*, code: str, name: str, lei: str, bic: str, group: str, **choice: Any) -> HttpResponse:
@@ -75,6 +78,7 @@ def new(request: Request) -> HttpResponse:
     )
 
 
+@takes(forms.ApplyForm)
 @allow(change=SIGNATORIES)
 def further(request: Request, member: str) -> HttpResponse:
     firm = forms.own_firm(request, member)
@@ -89,6 +93,7 @@ def further(request: Request, member: str) -> HttpResponse:
     )
 
 
+@takes()
 @allow(*STAFF, *MEMBER_STAFF, change=ADMITTERS)
 def application(request: Request, pk: int) -> HttpResponse:
     """Posting to it proposes the admission."""
@@ -113,7 +118,7 @@ def application(request: Request, pk: int) -> HttpResponse:
             "is_proposed": waiting(HOUSE).filter(subject=str(found)).exists(),
         }
     context["filings"] = found.filings.prefetch_related("attachment").order_by("-pk")
-    return render(request, "firms/application.html", context)
+    return TemplateResponse(request, "firms/application.html", context)
 
 
 def _remedy(application: Application, item: Item) -> tuple[str, str]:
@@ -135,6 +140,7 @@ def _remedy(application: Application, item: Item) -> tuple[str, str]:
     return "", ""
 
 
+@takes(forms.ParticipantForm)
 @allow(change=SIGNATORIES)
 def participant(request: Request, pk: int) -> HttpResponse:
     found = _application(request, pk)
@@ -155,6 +161,7 @@ def participant(request: Request, pk: int) -> HttpResponse:
     )
 
 
+@takes(forms.PaperForm, query=["paper"])
 @allow(change=SIGNATORIES)
 def hand_in(request: Request, pk: int) -> HttpResponse:
     found, me = _application(request, pk), request.user
@@ -171,6 +178,7 @@ def hand_in(request: Request, pk: int) -> HttpResponse:
     return form_page(request, forms.PaperForm, act, title=title, lead=found.member.name, button="Upload", back=back)
 
 
+@takes(forms.ReviewForm)
 @allow(change=ADMITTERS)
 def review(request: Request, pk: int, filing: int) -> HttpResponse:
     found = get_object_or_404(_application(request, pk).filings, pk=filing)
@@ -186,6 +194,7 @@ def review(request: Request, pk: int, filing: int) -> HttpResponse:
     )
 
 
+@takes(ReasonForm)
 @allow(change=SIGNATORIES)
 def end(request: Request, pk: int) -> HttpResponse:
     found, me = _application(request, pk), request.user

@@ -14,6 +14,7 @@ from clearing.onboarding.firms import report_equity
 from clearing.treasury.capital import capital
 from portal.access.roles import ADMITTERS, MEMBER_OPERATORS, MEMBER_STAFF, STAFF
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.firms.forms import EquityForm, own_firm
 from portal.pages.forms import form_page, keep, submit
 from portal.pages.links import link
@@ -44,6 +45,7 @@ def of_firm(request: Request, member: str) -> HttpResponse:
     return render(request, "firms/firm_capital.html", context)
 
 
+@takes(EquityForm)
 @allow(change=(*ADMITTERS, *MEMBER_OPERATORS))
 def report(request: Request, member: str) -> HttpResponse:
     firm = own_firm(request, member)

@@ -22,6 +22,7 @@ from clearing.treasury.holdings import Balance, Holdings, mixes
 from clearing.treasury.models import UNDER_WAY, Movement, MovementStatus
 from portal.access.roles import MEMBER_OPERATORS, MEMBER_STAFF, OPERATORS, STAFF
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.firms import forms
 from portal.pages.asking import page_of
 from portal.pages.forms import ReasonForm, form_page, submit
@@ -93,30 +94,35 @@ def _move(request: Request, member: str, form: Any, operation: Operation, title:
     )
 
 
+@takes(forms.MovementForm)
 @allow(change=MOVERS)
 def deposit(request: Request, member: str) -> HttpResponse:
     lead = "The house collects cash by direct debit; securities are for you to transfer. Each counts once it arrives."
     return _move(request, member, forms.MovementForm, movements.deposit, "Deposit collateral", lead)
 
 
+@takes(forms.MovementForm)
 @allow(change=MOVERS)
 def withdraw(request: Request, member: str) -> HttpResponse:
     lead = "What stays must cover the margin, with the trades made since the last close, and any loss not yet paid."
     return _move(request, member, forms.MovementForm, movements.withdraw, "Withdraw collateral", lead)
 
 
+@takes(forms.SubstituteForm)
 @allow(change=MOVERS)
 def substitute(request: Request, member: str) -> HttpResponse:
     lead = "The old asset leaves as soon as the new one has arrived."
     return _move(request, member, forms.SubstituteForm, movements.substitute, "Substitute collateral", lead)
 
 
+@takes(forms.StandingOrderForm)
 @allow(change=MOVERS)
 def standing_order(request: Request, member: str) -> HttpResponse:
     lead = "After each close, the account's spare cash comes back in the day's payment."
     return _move(request, member, forms.StandingOrderForm, movements.order_excess_back, "Return excess daily", lead)
 
 
+@takes()
 @allow(change=MOVERS)
 @require_POST
 def stop_order(request: Request, member: str, pk: int) -> HttpResponse:
@@ -134,12 +140,14 @@ def _about(request: Request, pk: int, form: Any, operation: Operation, title: st
     return form_page(request, form, act, title=title, lead=lead, facts=facts, back="all-collateral")
 
 
+@takes(forms.TransferForm)
 @allow(change=OPERATORS)
 def confirm(request: Request, pk: int) -> HttpResponse:
     lead = "Confirm it once the depository shows that the securities have moved."
     return _about(request, pk, forms.TransferForm, movements.confirm_transfer, "Confirm a transfer", lead)
 
 
+@takes(ReasonForm)
 @allow(change=OPERATORS)
 def cancel(request: Request, pk: int) -> HttpResponse:
     lead = "Only for what the bank or depository has said will not settle. This recalls no order that has gone out."

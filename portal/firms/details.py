@@ -15,6 +15,7 @@ from clearing.rules.admission import Route
 from clearing.rules.collateral import EURO
 from portal.access.roles import ADMITTERS, MEMBER_STAFF, STAFF, Role
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.firms.forms import BankForm, DetailsForm, ResignForm, own_firm
 from portal.pages.asking import page_of, search_words
 from portal.pages.forms import form_page, submit
@@ -49,6 +50,7 @@ def firm(request: Request, member: str) -> HttpResponse:
     return render(request, "firms/firm.html", context)
 
 
+@takes(DetailsForm)
 @allow(change=SIGNATORIES)
 def change(request: Request, member: str) -> HttpResponse:
     found = own_firm(request, member)
@@ -63,11 +65,13 @@ def change(request: Request, member: str) -> HttpResponse:
     )
 
 
+@takes(BankForm)
 @allow(change=SIGNATORIES)
 def bank_account(request: Request, member: str) -> HttpResponse:
     return _bank_account(request, own_firm(request, member), link("firm", member))
 
 
+@takes(BankForm)
 @allow(change=ADMITTERS)
 def house_account(request: Request) -> HttpResponse:
     return _bank_account(request, None, "bank")
@@ -88,6 +92,7 @@ def _bank_account(request: Request, owner: Member | None, back: str) -> HttpResp
     )
 
 
+@takes(ResignForm)
 @allow(change=SIGNATORIES)
 def leave(request: Request, member: str) -> HttpResponse:
     found = own_firm(request, member)

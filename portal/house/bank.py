@@ -18,6 +18,7 @@ from clearing.treasury.matching import match_entry, named_payments, set_entry_as
 from clearing.treasury.models import BankEntry
 from portal.access.roles import OPERATORS, STAFF
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.pages.asking import page_of
 from portal.pages.forms import Form, ReasonForm, form_page, submit
 from portal.pages.links import link
@@ -59,14 +60,15 @@ def entry(request: Request, pk: int) -> HttpResponse:
 
 
 class MatchForm(Form):
+    payment = forms.ChoiceField(help_text="Those that it names come first, then those of the same amount.")
+
     def __init__(self, *args: Any, candidates: list[Any], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        by_reference = {payment.reference: payment for payment in candidates}
-        self.fields["payment"] = forms.TypedChoiceField(
-            choices=[("", "Choose one"), *((p.reference, _label(p)) for p in candidates)],
-            coerce=by_reference.__getitem__,
-            help_text="Those that it names come first, then those of the same amount.",
-        )
+        self.candidates = {payment.reference: payment for payment in candidates}
+        self.offer("payment", [("", "Choose one"), *((p.reference, _label(p)) for p in candidates)])
+
+    def clean_payment(self) -> Any:
+        return self.candidates[self.cleaned_data["payment"]]
 
 
 def _label(payment: Any) -> str:
@@ -90,6 +92,7 @@ def _facts(found: BankEntry) -> dict[str, str]:
     return {"Received" if left > 0 else "Paid out": show_money(abs(left), found.booking.currency), "Text": found.text}
 
 
+@takes(MatchForm)
 @allow(change=OPERATORS)
 def match(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(waiting_entries(), pk=pk)
@@ -105,6 +108,7 @@ def match(request: Request, pk: int) -> HttpResponse:
     )
 
 
+@takes(ReasonForm)
 @allow(change=OPERATORS)
 def set_aside(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(waiting_entries(), pk=pk)

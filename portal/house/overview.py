@@ -13,7 +13,6 @@ from clearing.defaults.queries import cases
 from clearing.equity.models import Standing, Status
 from clearing.equity.queries import waiting_answers
 from clearing.members.models import Application, ApplicationStatus
-from clearing.porting.queries import awaiting
 from clearing.reports.books import statement_totals
 from clearing.settlement.queries import PaymentStatus, unsettled_payments
 from clearing.treasury.capital import capital
@@ -21,6 +20,7 @@ from clearing.treasury.matching import waiting_entries
 from portal.access.roles import STAFF
 from portal.access.rules import Request, allow
 from portal.pages.charts import margin_charts
+from portal.pages.inbox import inbox
 
 
 @allow(*STAFF)
@@ -32,7 +32,7 @@ def overview(request: Request) -> HttpResponse:
     context = {
         "last": last,
         "cases": cases(scope).filter(ended_at=None),
-        "ports": awaiting(scope),
+        "inbox": inbox(request.user),
         "next": next_day_to_close(),
         "run": Run.objects.order_by("-pk").first(),
         "unsettled": len(statuses),

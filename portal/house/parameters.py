@@ -19,6 +19,7 @@ from clearing.rules.membership import SegmentCode
 from clearing.rules.parameters import SETTINGS, TOPICS
 from portal.access.roles import RISK_MANAGERS, STAFF
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.pages.asking import ask
 from portal.pages.forms import Choice, Day, Figure, Form, form_page, submit
 from portal.pages.links import link
@@ -60,6 +61,7 @@ class ParameterForm(Form):
             del self.fields["segment"]
 
 
+@takes(ParameterForm)
 @allow(change=RISK_MANAGERS)
 def parameter(request: Request, name: str) -> HttpResponse:
     if name not in SETTINGS:
@@ -87,6 +89,7 @@ class MarginForm(Form):
     day = Day(label="From")
 
 
+@takes(MarginForm)
 @allow(change=RISK_MANAGERS)
 def margin_class(request: Request, code: str) -> HttpResponse:
     underlying, day = get_object_or_404(Underlying, code=code), business_date(timezone.now())

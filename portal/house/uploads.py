@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.db import transaction
 from django.http import Http404, HttpResponse
-from django.shortcuts import render
+from django.template.response import TemplateResponse
 
 from clearing.core.attachments import attach
 from clearing.formats.columns import Conventions
@@ -14,8 +14,9 @@ from clearing.loading.uploads import duty_for, load_upload
 from clearing.refusals import Refusal
 from portal.access.roles import OPERATORS, Role
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.pages.asking import download
-from portal.pages.forms import proposed, submit
+from portal.pages.forms import ConventionsForm, proposed, submit
 
 MOST_MEGABYTES = 256
 _UPLOADERS = (*OPERATORS, Role.RISK)
@@ -36,17 +37,6 @@ class SeveralFilesField(forms.FileField):
         return [File(upload.name, upload.read()) for upload in data]
 
 
-class ConventionsForm(forms.Form):
-    decimal = forms.ChoiceField(
-        label="Decimal mark",
-        required=False,
-        choices=[("", "From the file"), ("point", "Point: 1,234.56"), ("comma", "Comma: 1.234,56")],
-    )
-    dates = forms.ChoiceField(
-        required=False, choices=[("", "From the file"), ("day-first", "Day first"), ("month-first", "Month first")]
-    )
-
-
 class UploadForm(ConventionsForm):
     tables = SeveralFilesField(
         label="Files",
@@ -56,6 +46,7 @@ class UploadForm(ConventionsForm):
     field_order = ["tables", "kind"]
 
 
+@takes(UploadForm)
 @allow(change=_UPLOADERS)
 def upload(request: Request) -> HttpResponse:
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
@@ -74,7 +65,7 @@ def upload(request: Request) -> HttpResponse:
             context["loaded"] = load_files(files, actor=actor, kind=kind, conventions=Conventions(decimal, dates))
         except Refusal as refusal:
             context["refusal"] = refusal
-    return render(request, "house/upload.html", context)
+    return TemplateResponse(request, "house/upload.html", context)
 
 
 @allow(*_UPLOADERS)

@@ -4,11 +4,9 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from clearing.core.queries import business_date
-from clearing.defaults.models import AuctionStatus
-from clearing.defaults.queries import auctions, case_against
+from clearing.defaults.queries import case_against
 from clearing.equity.models import Standing
 from clearing.members.models import ApplicationStatus, Member
-from clearing.porting.queries import awaiting
 from clearing.refusals import Refusal
 from clearing.reports import daily
 from clearing.reports.books import statement_totals
@@ -20,6 +18,8 @@ from portal.access.roles import MEMBER_STAFF
 from portal.access.rules import Request, allow
 from portal.pages.asking import ask, neighbours
 from portal.pages.charts import margin_charts
+from portal.pages.inbox import inbox
+from portal.pages.margin_changes import margin_changes
 from portal.pages.payment_cards import payment_cards
 from portal.pages.tables import preview
 
@@ -32,8 +32,7 @@ def overview(request: Request) -> HttpResponse:
     context: dict[str, Any] = {
         "member": member,
         "own_case": case_against(question.scope),
-        "ports": awaiting(question.scope),
-        "auctions": auctions(question.scope).filter(status=AuctionStatus.OPEN, closes_at__gt=question.now),
+        "inbox": inbox(request.user),
         "overdue": [payment for payment in unsettled if payment.status == PaymentStatus.OVERDUE],
         "capital": [row for row in capital(business_date(question.now), member) if not row.sufficient or row.stale],
         "applications": member.applications.filter(status=ApplicationStatus.OPEN).select_related("segment"),
@@ -57,6 +56,7 @@ def overview(request: Request) -> HttpResponse:
         "failing": Standing.objects.filter(
             date=question.day, at_fault=True, instruction__account__in=question.scope.accounts(question.day)
         ).count(),
+        "changes": margin_changes(question),
         "margin": preview(daily.MARGIN, question, sort="-initial_margin"),
         "cleared": cleared.order_by("member__code", "currency"),
     }

@@ -16,6 +16,7 @@ from portal.access.roles import Role
 from portal.access.rules import Request, allow
 from portal.pages.asking import ask, neighbours
 from portal.pages.links import link
+from portal.pages.margin_changes import margin_changes
 from portal.pages.tables import preview
 
 _SECTIONS = ((daily.MARGIN_CLASSES, "-margin"), (daily.CASH_FLOWS, ""), (daily.POSITIONS, ""), (daily.TRADES, ""))
@@ -48,6 +49,7 @@ def account(request: Request, account: str) -> HttpResponse:
         context["register"] = {"rows": tenure.account.second_tier.select_related("client").order_by("client__code")}
     if held and is_closed(question.day):
         context["margins"] = margin_working(day=question.day, account=tenure.account)
+        context["changes"] = margin_changes(question, account)
         sections = _EQUITY_SECTIONS if tenure.account.segment_id == SegmentCode.EQUITY else _SECTIONS
         context["listings"] = [preview(report, question, sort=sort, account=account) for report, sort in sections]
     return render(request, "pages/account.html", context)

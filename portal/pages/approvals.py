@@ -1,24 +1,28 @@
 """Requests that wait for a second person, and the files that come with them."""
 
+from django import forms
 from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.response import TemplateResponse
 from django.utils import timezone
-from django.utils.http import content_disposition_header
 
 from clearing.approvals.models import Duty, Proposal, ProposalStatus
 from clearing.approvals.operations import approve, reject, retract
 from clearing.approvals.queries import for_decision, proposals, waiting
 from clearing.core import audit
 from clearing.core.models import Attachment
+from clearing.formats.documents import Document, Field, Section
 from clearing.members.models import EquityReport
 from clearing.onboarding.models import Filing
 from clearing.refusals import Refusal
+from clearing.reports.queries import Area
 from portal.access.roles import DECIDERS, MEMBER_OPERATORS, MEMBER_STAFF, STAFF, Role
 from portal.access.rules import Request, allow
-from portal.pages.asking import page_of, search_words
-from portal.pages.forms import ReasonForm
+from portal.api.marks import gives, takes
+from portal.pages.asking import as_file, download, page_of, search_words
+from portal.pages.forms import Form, ReasonForm
 
 ACTORS = (Role.ADMINISTRATOR, Role.RISK, Role.OPERATIONS, *MEMBER_OPERATORS)
 
@@ -36,8 +40,16 @@ def index(request: Request) -> HttpResponse:
     return render(request, "pages/approvals.html", context)
 
 
+class DecisionForm(Form):
+    action = forms.ChoiceField(choices=[(name, name) for name in ("approve", "reject", "withdraw")])
+    reason = forms.CharField(max_length=500, required=False)
+
+
+@gives(Area.AFFAIRS)
+@takes(DecisionForm, approves=True)
 @allow(*STAFF, *MEMBER_STAFF, change=ACTORS)
 def approval(request: Request, pk: int) -> HttpResponse:
+    """A request, what it asks, and what became of it."""
     proposal, refusal = get_object_or_404(proposals(request.user.scope), pk=pk), None
     if request.method == "POST":
         try:
@@ -48,6 +60,13 @@ def approval(request: Request, pk: int) -> HttpResponse:
             audit.record(
                 actor=request.user.email, action="refuse decision", subject=proposal.title, reason=refused.message
             )
+    elif "format" in request.GET:
+        lines = [["Request", proposal.title], ["Status", proposal.status], *proposal.facts, *proposal.notes]
+        rows = [{"fact": fact, "value": value} for fact, value in lines]
+        document = Document(
+            "Request", proposal.title, [Section("facts", "Request", [Field("fact"), Field("value")], rows)]
+        )
+        return download(document, request.GET["format"], name=f"request {pk}")
     house = [role.label.lower() for role in DECIDERS[Duty(proposal.duty)] if role in STAFF]
     context = {
         "proposal": proposal,
@@ -56,7 +75,7 @@ def approval(request: Request, pk: int) -> HttpResponse:
         "house_roles": " or ".join(house),
         "next": for_decision(request.user.person).exclude(pk=pk).first(),
     }
-    return render(request, "pages/approval.html", context)
+    return TemplateResponse(request, "pages/approval.html", context)
 
 
 def _decide(request: Request, proposal: Proposal) -> str:
@@ -89,5 +108,4 @@ def attachment(request: Request, pk: int) -> HttpResponse:
         )
     found = get_object_or_404(visible, pk=pk)
     # Never shown in the page: what another party uploaded must not run with the portal's rights.
-    headers = {"Content-Disposition": content_disposition_header(True, found.name) or ""}
-    return HttpResponse(bytes(found.content), content_type="application/octet-stream", headers=headers)
+    return as_file(bytes(found.content), "application/octet-stream", found.name)

@@ -23,8 +23,13 @@ from clearing.refusals import Refusal
 from clearing.reports.definition import Dating, Question, Report
 from clearing.rules.calendar import parse_day
 from portal.access.rules import Request
+from portal.pages.forms import Day, Form
 
 PAGE_ROWS = 50
+
+
+class DayForm(Form):
+    date = Day(required=False)
 
 
 def ask(request: Request, *, default: date | None = None) -> Question:
@@ -43,12 +48,15 @@ def ask_of(report: Report, scope: Scope, query: QueryDict) -> Question:
 
 
 def _ask(scope: Scope, query: QueryDict, default: date | None) -> Question:
-    text = query.get("date")
+    day = day_in(text) if (text := query.get("date")) else default or last_closed_day() or timezone.localdate()
+    return Question(scope, day, timezone.now())
+
+
+def day_in(text: Any) -> date:
     try:
-        day = parse_day(text) if text else default or last_closed_day() or timezone.localdate()
+        return parse_day(text)
     except ValueError as error:
         raise BadRequest(str(error)) from error
-    return Question(scope, day, timezone.now())
 
 
 def containing(text: str, keys: Sequence[str]) -> Q:
@@ -90,5 +98,9 @@ def download(document: Document, file_format: str, *, name: str) -> HttpResponse
         content = export(document, file_format)
     except Refusal as refusal:
         raise BadRequest(refusal.message) from refusal
-    disposition = content_disposition_header(True, f"{slugify(name)}.{file_format}") or ""
-    return HttpResponse(content, content_type=MEDIA_TYPES[file_format], headers={"Content-Disposition": disposition})
+    return as_file(content, MEDIA_TYPES[file_format], f"{slugify(name)}.{file_format}")
+
+
+def as_file(content: bytes, media_type: str, name: str) -> HttpResponse:
+    disposition = content_disposition_header(True, name.replace("/", "-")) or ""
+    return HttpResponse(content, content_type=media_type, headers={"Content-Disposition": disposition})

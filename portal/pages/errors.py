@@ -1,13 +1,26 @@
-"""Django finds the 403, 404 and 500 pages by their templates' names. These two need a view."""
+"""Django finds the 403 and 500 pages by their templates' names. These need a view."""
 
 from django.core.exceptions import BadRequest
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+
+from clearing.refusals import Refusal
+from portal.api.errors import error_body
+
+
+def _answer(request: HttpRequest, status: int, name: str, reason: str) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse(error_body(Refusal(name, reason)), status=status)
+    return render(request, f"{status}.html", {"reason": reason}, status=status)
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     reason = str(exception) if isinstance(exception, BadRequest) else "The request could not be understood."
-    return render(request, "400.html", {"reason": reason}, status=400)
+    return _answer(request, 400, "bad_request", reason)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return _answer(request, 404, "not_found", "There is nothing at this address.")
 
 
 def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:

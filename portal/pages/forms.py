@@ -10,7 +10,8 @@ from django.core.validators import RegexValidator
 from django.db import transaction
 from django.db.models import Model, QuerySet
 from django.http import HttpResponse
-from django.shortcuts import redirect, render, resolve_url
+from django.shortcuts import redirect, resolve_url
+from django.template.response import TemplateResponse
 from django.utils import timezone
 
 from clearing.approvals.models import Proposal
@@ -23,6 +24,7 @@ from clearing.refusals import Refusal
 from clearing.rules.terms import Term
 from portal.access.rules import Request
 
+MOST_TABLE_MEGABYTES = 32
 ONE_LINE = RegexValidator(r"[\x00-\x1f\x7f]", "Line breaks and control characters cannot be used.", inverse_match=True)
 
 
@@ -32,6 +34,13 @@ class Form(forms.Form):
         for field in self.fields.values():
             if isinstance(field, forms.CharField):
                 field.validators = [*field.validators, ONE_LINE]
+
+    def narrow(self, name: str, among: QuerySet[Any]) -> None:
+        """What a field may name depends on who asks."""
+        setattr(field := self.fields[name], "among" if isinstance(field, Named) else "queryset", among)
+
+    def offer(self, name: str, choices: Iterable[tuple[str, str]]) -> None:
+        self.fields[name].choices = list(choices)  # type: ignore[attr-defined]
 
 
 class Amount(forms.DecimalField):
@@ -69,9 +78,8 @@ class Choice(forms.ChoiceField):
 
 
 class MemberChoice(forms.ModelChoiceField):
-    def __init__(self, among: Iterable[Member] = (), **options: Any) -> None:
-        members = Member.objects.filter(pk__in=[member.pk for member in among]).order_by("code")
-        super().__init__(members, to_field_name="code", **options)
+    def __init__(self, **options: Any) -> None:
+        super().__init__(Member.objects.none(), to_field_name="code", **options)
 
     def label_from_instance(self, member: Any) -> str:
         return f"{member.code} · {member.name}"
@@ -101,8 +109,39 @@ class Document(forms.FileField):
         super().__init__(help_text=limit, **options)
 
 
+class Table(forms.FileField):
+    """A table that is read and not kept."""
+
+    widget = forms.FileInput(attrs={"accept": ".csv,.tsv,.txt,.xlsx"})
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and value.size > MOST_TABLE_MEGABYTES << 20:
+            raise forms.ValidationError(f"The file is over {MOST_TABLE_MEGABYTES} MB.")
+
+
+class ConventionsForm(Form):
+    decimal = forms.ChoiceField(
+        label="Decimal mark",
+        required=False,
+        choices=[("", "From the file"), ("point", "Point: 1,234.56"), ("comma", "Comma: 1.234,56")],
+    )
+    dates = forms.ChoiceField(
+        required=False, choices=[("", "From the file"), ("day-first", "Day first"), ("month-first", "Month first")]
+    )
+
+
 class ReasonForm(Form):
     reason = forms.CharField(max_length=500)
+
+
+def firms(members: Iterable[Member]) -> QuerySet[Member]:
+    return Member.objects.filter(pk__in=[member.pk for member in members]).order_by("code")
+
+
+def say_no(request: Request, refusal: Refusal) -> None:
+    """On the next page. The API takes the refusal's name from it."""
+    messages.error(request, refusal)  # type: ignore[arg-type]
 
 
 def keep(upload: Any) -> Attachment:
@@ -136,12 +175,13 @@ def form_page(
     form = form_class(*sent, **form_options)
     context = {"form": form, "title": title, "lead": lead, "button": button, "facts": facts, "back": resolve_url(back)}
     if not form.is_valid():
-        return render(request, "pages/form.html", context)
+        return TemplateResponse(request, "pages/form.html", context)
     try:
         with transaction.atomic():
             outcome = act(**form.cleaned_data)
     except Refusal as refusal:
-        return render(request, "pages/form.html", {**context, "refusal": _place(refusal, form)})
+        context |= {"refused": refusal, "refusal": _place(refusal, form)}
+        return TemplateResponse(request, "pages/form.html", context)
     if isinstance(outcome, str):
         messages.success(request, outcome)
         return redirect(back)

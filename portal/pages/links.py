@@ -5,14 +5,20 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 
-from clearing.formats.documents import Record
-from clearing.reports.definition import Report
+from clearing.formats.documents import Field, Record, Section
+from clearing.reports.definition import Dating, Report
+from clearing.reports.queries import REPORTS
 from clearing.rules.flows import FlowKind
 from clearing.trades.models import Origin
 
+_NUMBERED = {"requests": "approval", "applications": "application", "ports": "port", "cases": "case"}
 _OWN_PAGES = {
     ("payments", "reference"): "payment",
     ("default-fund", "member"): "contribution",
+    **{(name, "id"): route for name, route in _NUMBERED.items()},
+    ("actions", "number"): "action",
+    ("port-steps", "port"): "port",
+    ("auction-portfolios", "auction"): "auction",
     ("capital", "member"): "firm-capital",
     ("bank-entries", "entry"): "bank-entry",
     ("contracts", "code"): "contract",
@@ -40,7 +46,9 @@ def cell_link(report: Report, name: str, record: Record) -> str | None:
         return link("report", "account-stress", date=day, about=row["member"], scenario=row["scenario"], sort="-risk")
     if report.name == "members":
         return link("report", "statements", member=row["member"]) if name == "member" else None
-    if not account:
+    if (report.name, name) == ("margin-classes", "underlying") and row["price_move"] is not None:
+        return link("margin-working", account, row[name], date=day, portfolio=row["portfolio"])
+    if not account or report.dating is Dating.NOW:
         return None
     # Trades and deposits can be of a day that has no figures yet.
     settled = report.name not in ("trades", "deposits", "movements", "ledger", "amendments", "exercises", "intraday")
@@ -55,3 +63,13 @@ def cell_link(report: Report, name: str, record: Record) -> str | None:
     if name == "initial_margin" and row[name]:
         return link("account", account, date=day)
     return None
+
+
+def section_link(section: Section, field: Field, record: Record) -> str | None:
+    """In a statement over many days."""
+    report = REPORTS.get(section.name)
+    if "date" not in record or not record.get(field.key):
+        return None
+    if report and report.fields == section.fields:
+        return cell_link(report, field.name, record)
+    return link("report", "settlement", date=record["date"]) if (section.name, field.name) == ("days", "date") else None

@@ -7,7 +7,6 @@ from django import forms
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
-from django.utils.http import content_disposition_header
 
 from clearing.approvals.queries import waiting
 from clearing.core.models import Channel, Outgoing
@@ -17,6 +16,8 @@ from clearing.settlement.queries import payments
 from clearing.treasury.confirming import confirm_by_hand, describe_payment
 from portal.access.roles import MEMBER_STAFF, OPERATORS, STAFF
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
+from portal.pages.asking import as_file
 from portal.pages.forms import Amount, Form, form_page, submit
 from portal.pages.links import link
 
@@ -29,8 +30,7 @@ def _payment(request: Request, reference: str) -> Any:
 def payment(request: Request, reference: str) -> HttpResponse:
     found, orders = _payment(request, reference), Outgoing.objects.filter(channel=Channel.BANK, name=reference)
     if request.GET.get("format") == "xml":
-        headers = {"Content-Disposition": content_disposition_header(True, f"{reference}.xml") or ""}
-        return HttpResponse(get_object_or_404(orders).body, content_type="application/xml", headers=headers)
+        return as_file(get_object_or_404(orders).body.encode(), "application/xml", f"{reference}.xml")
     confirmations = found.confirmations.select_related("match").order_by("pk")
     context = {
         "payment": found,
@@ -47,6 +47,7 @@ class ConfirmForm(Form):
     bank_reference = forms.CharField(max_length=100, help_text="As it stands on the bank's statement.")
 
 
+@takes(ConfirmForm, query=["reverse"])
 @allow(change=OPERATORS)
 def confirm(request: Request, reference: str) -> HttpResponse:
     found, reversal = _payment(request, reference), "reverse" in request.GET

@@ -14,6 +14,8 @@ from portal.access.rules import Request, allow
 from portal.pages.asking import ask_of, download, neighbours
 from portal.pages.tables import Listing, exact_filters, narrow
 
+_DATE_LABELS = {Dating.UP_TO_DAY: "Up to", Dating.IN_FORCE: "In force on", Dating.NOW: ""}
+
 
 @allow(*Role)
 def index(request: Request) -> HttpResponse:
@@ -54,7 +56,7 @@ def _controls(request: Request, report: Report, question: Question) -> dict[str,
     filters += [f"member {query['about']}"] if members and query.get("about") else []
     filters += [f"rows with '{query['q']}'"] if query.get("q") else []
     return {
-        "date_label": {Dating.UP_TO_DAY: "Up to", Dating.IN_FORCE: "In force on"}.get(report.dating, "Business day"),
+        "date_label": _DATE_LABELS.get(report.dating, "Business day"),
         "neighbours": neighbours(question.day) if report.implied else None,
         "members": members if len(members) > 1 else [],
         "selects": [(field, field.terms.choices(), exact.get(field)) for field in report.fields if field.terms],

@@ -13,7 +13,7 @@ from django.utils.text import capfirst
 
 from clearing.formats.documents import Field, Record, show_amount
 from clearing.reports.definition import Question, Report, Rows
-from portal.pages.asking import PAGE_ROWS, containing
+from portal.pages.asking import PAGE_ROWS, containing, day_in
 from portal.pages.links import cell_link, link
 
 PREVIEW_ROWS = 8
@@ -89,6 +89,8 @@ def exact_filters(report: Report, query: QueryDict) -> dict[Field, str]:
 def narrow(report: Report, rows: Rows, query: QueryDict) -> Rows:
     """Apply the exact filters, and the search `q`: each of its words must be in some text field."""
     rows = rows.filter(**{field.key: value for field, value in exact_filters(report, query).items()})
+    if report.has_dates and query.get("since"):
+        rows = rows.filter(**{f"{report.field('date').key}__gte": day_in(query["since"])})
     return rows.filter(containing(query.get("q", ""), [field.key for field in report.fields if field.kind == "text"]))
 
 

@@ -13,15 +13,19 @@ from clearing.porting import backups, queries
 from clearing.porting.models import Backup
 from portal.access.roles import MEMBER_OPERATORS, Role
 from portal.access.rules import Request, allow
-from portal.pages.forms import Form, MemberChoice, form_page
+from portal.api.marks import takes
+from portal.pages.forms import Form, MemberChoice, firms, form_page
 
 
 class BackupForm(Form):
+    member = MemberChoice(label="Backup member")
+
     def __init__(self, *args: Any, candidates: list[Member], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["member"] = MemberChoice(among=candidates, label="Backup member")
+        self.narrow("member", firms(candidates))
 
 
+@takes(BackupForm)
 @allow(change=[Role.CLIENT])
 def name(request: Request, account: str) -> HttpResponse:
     me = request.user
@@ -56,6 +60,7 @@ def _backup_page(request: Request, pk: int, operation: Any, done: str, **page: A
     return form_page(request, Form, act, facts=facts, back="porting", **page)
 
 
+@takes()
 @allow(change=MEMBER_OPERATORS)
 def consent(request: Request, pk: int) -> HttpResponse:
     return _backup_page(
@@ -67,12 +72,14 @@ def consent(request: Request, pk: int) -> HttpResponse:
     )
 
 
+@takes()
 @allow(change=(*MEMBER_OPERATORS, Role.CLIENT))
 def end(request: Request, pk: int) -> HttpResponse:
     done = "The account has no backup now."
     return _backup_page(request, pk, backups.end_backup, done, title="End a backup", button="End it")
 
 
+@takes()
 @allow(change=[Role.CLIENT])
 def waive(request: Request, account: str) -> HttpResponse:
     me = request.user

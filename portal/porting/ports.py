@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
 from clearing.core.queries import last_closed_day
+from clearing.formats.documents import Document, Field, Section
 from clearing.members.models import Account
 from clearing.members.scope import HOUSE
 from clearing.porting import operations, queries
@@ -17,11 +18,13 @@ from clearing.porting.moving import obstacles
 from clearing.reports.daily import POSITIONS
 from clearing.reports.definition import Question
 from clearing.reports.equity import EQUITY_MARGIN
+from clearing.reports.queries import Area
 from clearing.rules.membership import SegmentCode
 from portal.access.models import User
 from portal.access.roles import MEMBER_OPERATORS, OPERATORS, Role
 from portal.access.rules import Request, allow
-from portal.pages.asking import page_of
+from portal.api.marks import gives, takes
+from portal.pages.asking import download, page_of
 from portal.pages.forms import Form, form_page
 from portal.pages.links import link
 from portal.pages.tables import Listing
@@ -44,8 +47,10 @@ def _port(request: Request, pk: int) -> Port:
     return get_object_or_404(queries.ports(request.user.scope), pk=pk)
 
 
+@gives(Area.AFFAIRS)
 @allow(*Role)
 def port(request: Request, pk: int) -> HttpResponse:
+    """A port's timeline and, for its receiver and the house, what comes with the account."""
     found, me = _port(request, pk), request.user
     context: dict[str, Any] = {
         "port": found,
@@ -59,7 +64,24 @@ def port(request: Request, pk: int) -> HttpResponse:
             context["obstacles"] = list(obstacles(tenure, found.clearer))
         if (last := last_closed_day()) and (me.scope.house or me.member in (found.member, found.clearer)):
             context |= _portfolio(Effects(tenure, found.member, found.clearer, last), me)
+    if "format" in request.GET:
+        return download(_document(found, context), request.GET["format"], name=str(found))
     return render(request, "porting/port.html", context)
+
+
+def _document(port: Port, shown: dict[str, Any]) -> Document:
+    """Only what the page would show this reader."""
+    timeline = [Field("at", "instant", "Madrid time"), Field("text")]
+    sections = [Section("timeline", "Timeline", timeline, shown["steps"].values("at", "text"))]
+    if effects := shown.get("effects"):
+        names = ("margin", "collateral", "call", "pending", *("total_before", "total_after") * shown["sees_clearer"])
+        rows = [{name: getattr(money, name) for name in (*names, "currency")} for money in effects.money]
+        fields = [*(Field(name, "money") for name in names), Field("currency")]
+        sections += [
+            Section("money", "What comes with the account", fields, rows),
+            shown["listing"].report.section(shown["listing"].rows),
+        ]
+    return Document("Porting", port.account.code, sections)
 
 
 def _portfolio(effects: Effects, me: User) -> dict[str, Any]:
@@ -92,9 +114,10 @@ class RequestForm(ConsentForm):
     def __init__(self, *args: Any, receivers: dict[str, queries.Receiver], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         choices = [(key, queries.receiver_name(receiver)) for key, receiver in receivers.items()]
-        self.fields["receiver"] = forms.ChoiceField(label="New member", choices=[("", "Choose one"), *choices])
+        self.offer("receiver", [("", "Choose one"), *choices])
 
 
+@takes(RequestForm)
 @allow(change=(*OPERATORS, Role.CLIENT))
 def ask(request: Request, account: str) -> HttpResponse:
     me = request.user
@@ -132,6 +155,7 @@ def _step_page(request: Request, port: Port, form: Any, operation: Any, done: st
     return form_page(request, form, act, facts=facts, back=link("port", port.pk), **page)
 
 
+@takes(ConsentForm)
 @allow(change=(*OPERATORS, Role.CLIENT))
 def consent(request: Request, pk: int) -> HttpResponse:
     me = request.user
@@ -146,17 +170,25 @@ def consent(request: Request, pk: int) -> HttpResponse:
 
 
 class AcceptForm(Form):
+    delivery_account = forms.ModelChoiceField(
+        Account.objects.none(),
+        to_field_name="code",
+        required=False,
+        help_text="The equity account that takes its deliveries.",
+    )
+
     def __init__(self, *args: Any, port: Port, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         equity = Account.objects.filter(
             segment=SegmentCode.EQUITY, tenures__member=port.member, tenures__until=None
         ).order_by("code")
         if port.status == PortStatus.RECEIVER and port.account.segment_id == SegmentCode.DERIVATIVES and equity:
-            self.fields["delivery_account"] = forms.ModelChoiceField(
-                equity, to_field_name="code", required=False, help_text="The equity account that takes its deliveries."
-            )
+            self.narrow("delivery_account", equity)
+        else:
+            del self.fields["delivery_account"]
 
 
+@takes(AcceptForm)
 @allow(change=MEMBER_OPERATORS)
 def accept(request: Request, pk: int) -> HttpResponse:
     found = _port(request, pk)
@@ -173,6 +205,7 @@ def accept(request: Request, pk: int) -> HttpResponse:
     )
 
 
+@takes()
 @allow(change=OPERATORS)
 def approve(request: Request, pk: int) -> HttpResponse:
     return _step_page(
@@ -187,6 +220,7 @@ class EndForm(Form):
     reason = forms.CharField(max_length=500, required=False, help_text="Every party to the request can read it.")
 
 
+@takes(EndForm)
 @allow(change=(*OPERATORS, *MEMBER_OPERATORS, Role.CLIENT))
 def end(request: Request, pk: int) -> HttpResponse:
     me = request.user

@@ -10,6 +10,7 @@ from clearing.members.models import Account
 from clearing.onboarding.accounts import register_second_tier, strike_second_tier
 from portal.access.roles import MEMBER_OPERATORS, OPERATORS
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.firms.forms import code_field
 from portal.pages.forms import Form, form_page
 from portal.pages.links import link
@@ -24,6 +25,7 @@ def _account(request: Request, code: str) -> Account:
     return get_object_or_404(request.user.scope.tenures().current(), account__code=code).account
 
 
+@takes(SecondTierForm)
 @allow(change=(*OPERATORS, *MEMBER_OPERATORS))
 def add(request: Request, account: str) -> HttpResponse:
     held, me = _account(request, account), request.user
@@ -43,6 +45,7 @@ def add(request: Request, account: str) -> HttpResponse:
     )
 
 
+@takes()
 @allow(change=(*OPERATORS, *MEMBER_OPERATORS))
 def remove(request: Request, account: str, client: str) -> HttpResponse:
     row = get_object_or_404(_account(request, account).second_tier, client__code=client)

@@ -23,8 +23,8 @@ from clearing.rules.margin import IntervalType
 from clearing.rules.money import rounded
 from portal.access.roles import RISK_MANAGERS, STAFF
 from portal.access.rules import Request, allow
-from portal.house.uploads import ConventionsForm
-from portal.pages.forms import Day, Form, ReasonForm, form_page, submit
+from portal.api.marks import takes
+from portal.pages.forms import ConventionsForm, Day, Form, ReasonForm, form_page, submit
 from portal.pages.links import link
 
 MOST_MEGABYTES = 32
@@ -101,6 +101,7 @@ class HistoryForm(ConventionsForm):
         return self.cleaned_data["file"]
 
 
+@takes(HistoryForm)
 @allow(change=RISK_MANAGERS)
 def upload(request: Request) -> HttpResponse:
     def act(underlying: Underlying, file: Any, decimal: Any, dates: Any) -> HttpResponse:
@@ -124,6 +125,7 @@ class StrikeForm(ReasonForm):
     field_order = ["day"]
 
 
+@takes(StrikeForm)
 @allow(change=RISK_MANAGERS)
 def strike(request: Request, code: str) -> HttpResponse:
     act = partial(submit, request, strike_move, underlying=get_object_or_404(Underlying, code=code))
@@ -164,6 +166,7 @@ def _from_today() -> dict[str, date]:
     return {"day": business_date(timezone.now())}
 
 
+@takes(ScenarioForm)
 @allow(change=RISK_MANAGERS)
 def scenario(request: Request) -> HttpResponse:
     act, lead = partial(submit, request, set_stress_move), "For many moves at once, upload a scenarios file."
@@ -172,6 +175,7 @@ def scenario(request: Request) -> HttpResponse:
     )
 
 
+@takes(DeriveForm)
 @allow(change=RISK_MANAGERS)
 def derive(request: Request) -> HttpResponse:
     act, lead = (

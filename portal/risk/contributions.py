@@ -25,6 +25,7 @@ from clearing.rules.membership import SegmentCode
 from clearing.settlement.models import FundCall
 from portal.access.roles import MEMBER_STAFF, RISK_MANAGERS, STAFF, Role
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.pages.charts import Chart
 from portal.pages.forms import Form, form_page, submit
 from portal.pages.links import link
@@ -90,6 +91,7 @@ class NoticeForm(Form):
     segment = forms.ChoiceField(choices=SegmentCode.choices())
 
 
+@takes(NoticeForm)
 @allow(change=(*RISK_MANAGERS, Role.MEMBER_ADMINISTRATOR))
 def notice(request: Request, member: str) -> HttpResponse:
     firm = get_object_or_404(request.user.scope.firms(), code=member)

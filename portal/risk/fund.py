@@ -4,6 +4,7 @@ from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.response import TemplateResponse
 from django.utils import timezone
 
 from clearing.approvals.queries import waiting
@@ -19,6 +20,7 @@ from clearing.risk.models import StressRegime
 from clearing.rules.membership import SegmentCode
 from portal.access.roles import RISK_MANAGERS, STAFF
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.pages.forms import Choice, Day, Form, form_page, proposed, submit
 
 
@@ -48,6 +50,7 @@ def index(request: Request) -> HttpResponse:
     return render(request, "risk/fund.html", context)
 
 
+@takes()
 @allow(*STAFF, change=RISK_MANAGERS)
 def sizing(request: Request, pk: int) -> HttpResponse:
     found, context = get_object_or_404(Sizing, pk=pk), dict[str, Any]()
@@ -66,7 +69,7 @@ def sizing(request: Request, pk: int) -> HttpResponse:
         "total": sum(each.contribution for each in contributions),
         "waiting": waiting(HOUSE).filter(subject="default fund"),
     }
-    return render(request, "risk/sizing.html", context)
+    return TemplateResponse(request, "risk/sizing.html", context)
 
 
 class SizeForm(Form):
@@ -74,6 +77,7 @@ class SizeForm(Form):
     day = Day(label="Up to")
 
 
+@takes(SizeForm)
 @allow(change=RISK_MANAGERS)
 def size(request: Request) -> HttpResponse:
     def act(**given: Any) -> HttpResponse:

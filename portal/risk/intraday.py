@@ -2,7 +2,8 @@ from dataclasses import replace
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
+from django.template.response import TemplateResponse
 from django.utils import timezone
 
 from clearing.core.queries import business_date
@@ -13,10 +14,12 @@ from clearing.reports import risk
 from clearing.treasury.models import Movement
 from portal.access.roles import MEMBER_STAFF, RISK_MANAGERS, STAFF
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.pages.asking import ask
 from portal.pages.tables import preview
 
 
+@takes()
 @allow(*STAFF, *MEMBER_STAFF, change=RISK_MANAGERS)
 def index(request: Request) -> HttpResponse:
     now, context = timezone.now(), {}
@@ -38,4 +41,4 @@ def index(request: Request) -> HttpResponse:
             preview(risk.INTRADAY, question, sort="-uncovered"),
         ],
     }
-    return render(request, "risk/intraday.html", {**context, **figures})
+    return TemplateResponse(request, "risk/intraday.html", {**context, **figures})

@@ -9,13 +9,14 @@ from django import template
 
 from clearing.core.models import ALWAYS, Attachment
 from clearing.equity.models import Status
-from clearing.formats.documents import show, show_amount
+from clearing.formats.documents import becomes, show, show_amount
 from clearing.rules.calendar import MADRID
 from clearing.rules.membership import SegmentCode
 from portal.pages import links
 
 register = template.Library()
 register.filter("show", show)
+register.filter(becomes)
 register.simple_tag(links.link)
 
 
@@ -68,12 +69,6 @@ def percent(share: Decimal | None) -> str:
 def cents(amount: Decimal) -> str:
     """For a form's field."""
     return f"{amount:.2f}" if amount > 0 else ""
-
-
-@register.filter
-def becomes(before: Decimal | int | None, after: Decimal | int | None) -> str:
-    old, new = ("–" if figure is None else show(figure) for figure in (before, after))
-    return old if before == after else f"{old} → {new}"
 
 
 @register.filter

@@ -15,6 +15,7 @@ from clearing.corporate_actions.operations import announce_action, withdraw_acti
 from clearing.rules.adjustments import ActionKind
 from portal.access.roles import OPERATORS, Role
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.pages.asking import page_of, search_words
 from portal.pages.forms import Choice, Day, Figure, Form, ReasonForm, form_page, submit
 from portal.pages.links import link
@@ -70,6 +71,7 @@ class ActionForm(Form):
         }
 
 
+@takes(ActionForm)
 @allow(change=_ANNOUNCERS)
 def announce(request: Request) -> HttpResponse:
     lead = "The next page previews its effect. Nothing changes until a second person approves it."
@@ -77,6 +79,7 @@ def announce(request: Request) -> HttpResponse:
     return form_page(request, ActionForm, act, title="Announce a corporate action", lead=lead, back="actions")
 
 
+@takes(ReasonForm)
 @allow(change=_ANNOUNCERS)
 def withdraw(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Action, number=pk)

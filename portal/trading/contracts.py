@@ -23,6 +23,7 @@ from clearing.rules.families import FAMILIES, Family, Settlement, Style
 from clearing.trades.models import Delivery, DeliveryStatus
 from portal.access.roles import OPERATORS, Role
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.pages.forms import Choice, Day, Figure, Form, form_page, submit
 from portal.pages.links import link
 
@@ -79,6 +80,7 @@ class OverrideForm(Form):
     reason = forms.CharField(max_length=500, help_text="Members will read this in the price's working.")
 
 
+@takes(OverrideForm)
 @allow(change=_SETTERS)
 def override(request: Request, contract: str) -> HttpResponse:
     found = get_object_or_404(Contract, code=contract)
@@ -109,6 +111,7 @@ class ListingForm(Form):
     )
 
 
+@takes(ListingForm)
 @allow(change=OPERATORS)
 def list_one(request: Request) -> HttpResponse:
     def act(**given: Any) -> str:
@@ -126,6 +129,7 @@ class SuspendForm(Form):
     day = Day(label="First day without trading")
 
 
+@takes(SuspendForm)
 @allow(change=OPERATORS)
 def suspend_one(request: Request) -> HttpResponse:
     lead = "Its contracts still expire. Its last prices stand in for missing ones, and its deliveries wait."
@@ -138,6 +142,7 @@ class EndForm(Form):
     cash_price = Figure(label="Or settle its waiting deliveries in cash, at", required=False)
 
 
+@takes(EndForm)
 @allow(change=_SETTERS)
 def end_one(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(Suspension, pk=pk)

@@ -21,6 +21,7 @@ from clearing.trades.pairs import open_pairs
 from clearing.trades.queries import trades_of
 from portal.access.roles import MEMBER_OPERATORS, MEMBER_STAFF, OPERATORS, STAFF, Role
 from portal.access.rules import Request, allow
+from portal.api.marks import takes
 from portal.pages.asking import page_of
 from portal.pages.forms import form_page
 from portal.trading.tickets import TICKETS
@@ -86,6 +87,7 @@ def _auctions(scope: Scope) -> list[dict[str, Any]]:
     return shown
 
 
+@takes({name: each.form for name, each in TICKETS.items()})
 @allow(change=(*OPERATORS, *MEMBER_OPERATORS))
 def ticket(request: Request, name: str) -> HttpResponse:
     if name not in TICKETS:

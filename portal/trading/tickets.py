@@ -122,11 +122,11 @@ class Ticket:
     page: str = "desk"
     """The route of the page that it belongs to."""
 
-    def send(self, given: dict[str, Any], *, party: OfParty, maker: str, **more: str) -> Proposal | Summary:
+    def send(self, given: dict[str, Any], *, party: OfParty, maker: str) -> Proposal | Summary:
         now = timezone.now()
         if self.at_once:
-            return self.operation(**given, **more, now=now, actor=maker)
-        return propose(self.operation, maker=maker, party=party.member, now=now, **given, **more)
+            return self.operation(**given, now=now, actor=maker)
+        return propose(self.operation, maker=maker, party=party.member, now=now, **given)
 
 
 TICKETS = {

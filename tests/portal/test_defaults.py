@@ -7,7 +7,7 @@ from clearing.core.models import Outgoing
 from clearing.defaults.models import Auction, Case
 from clearing.porting.models import Backup, Port
 from portal.defaults.steps import STEPS
-from portal.pages.notices import mail_notices
+from portal.notices.sending import send_notices
 from tests.books import MON, THU, TUE, WED, deposit
 from tests.defaults import at, borne, declare, fall, furnish
 from tests.pages import approve_latest, links, send, words
@@ -46,8 +46,8 @@ def test_only_the_receiver_and_the_house_see_what_a_port_would_do(fallen, signed
     assert "with another member or clearer" in words(sessions["G"].get(f"/accounts/G-ISA/?date={TUE}"))
     assert "No figures for this day" in words(sessions["H"].get(f"/accounts/G-ISA/?date={TUE}"))
 
-    mail_notices()
-    mail_notices()
+    send_notices()
+    send_notices()
     mailed = Outgoing.objects.filter(subject="Porting G-ISA: moved").values_list("recipient", flat=True)
     assert sorted(mailed) == [f"{name}@example.com" for name in ("client", "g", "h", "operations")]
     assert url in links(sessions["client"].get("/notices/"))

@@ -6,7 +6,8 @@ import pytest
 
 from clearing.core import outbox
 from clearing.core.models import Channel, Outgoing
-from portal.tasks import flag_overdue
+from portal.notices.sending import send_notices
+from portal.notices.watching import watch_payments
 from tests.books import MON
 from tests.pages import words
 
@@ -59,11 +60,13 @@ def test_an_overdue_payment_is_flagged_to_both_sides_once(house, signed_in):
     house.day(MON, "SEP,G-OWN,I-OWN,1,19000")
     house.pay(MON, "I")
     house.pay(MON, "G", amount=1000)
-    mails = Outgoing.objects.filter(channel="mail").order_by("recipient")
-    flag_overdue(datetime(2026, 6, 16, 7, tzinfo=UTC))
+    mails = Outgoing.objects.filter(channel="mail", subject__contains="overdue").order_by("recipient")
+    watch_payments(datetime(2026, 6, 16, 7, tzinfo=UTC))
+    send_notices()
     assert not mails.exists()
     for minute in (1, 2):
-        flag_overdue(datetime(2026, 6, 16, 7, minute, tzinfo=UTC))
+        watch_payments(datetime(2026, 6, 16, 7, minute, tzinfo=UTC))
+    send_notices()
     assert [mail.recipient for mail in mails] == ["g@example.com", "operations@example.com"]
     assert "Sample General still owes the house 8,000.00 EUR" in mails[0].body
     assert "1 payment is overdue. See payments You pay 8,000.00 EUR" in words(sessions["viewer"].get("/member/"))

@@ -1,12 +1,17 @@
 """The default fund and the risk pages."""
 
+from datetime import date
+from decimal import Decimal
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from clearing.core.models import Outgoing
 from clearing.default_fund.models import Sizing
+from clearing.default_fund.uses import Claim
+from portal.notices.sending import send_notices
 from portal.tasks import watch_risk
-from tests.books import MON, TUE, WED, fund
+from tests.books import MON, TUE, WED, firm, fund
 from tests.funds import BOOK, SCENARIOS, closes, pay_all, publish
 from tests.pages import approve_latest, links, send, words
 from tests.snapshots import built_once
@@ -47,7 +52,10 @@ def test_the_house_is_warned_when_risk_outgrows_the_fund(house, signed_in):
     house.day(TUE, "SEP,G-OWN,H-OWN,200,19000")
     for _ in range(2):
         watch_risk()
-    assert sorted(Outgoing.objects.filter(channel="mail").values_list("recipient", "subject")) == [
+    send_notices()
+    assert sorted(
+        Outgoing.objects.filter(channel="mail", subject__icontains="fund").values_list("recipient", "subject")
+    ) == [
         ("h@example.com", "Your default fund contribution, derivatives"),
         ("risk@example.com", "Default fund, derivatives: risk has outgrown the fund"),
     ]
@@ -59,10 +67,11 @@ def test_the_house_is_warned_when_risk_outgrows_the_fund(house, signed_in):
     assert "DOWN 0.26 IDX −5.2%" in words(risk.get(next(url for url in links(stress) if "reverse" in url)))
 
 
-def test_the_fund_is_used_and_a_member_gives_notice_with_four_eyes(house, signed_in):
+def test_a_member_whose_contribution_was_used_gives_notice_with_four_eyes(house, signed_in):
     pay_all(house)
-    send(signed_in("risk"), "/house/fund/use/", segment="derivatives", defaulter="I", declared_on=TUE, amount=600_000)
-    approve_latest(signed_in("administrator"))
+    Claim("derivatives", firm("I"), date.fromisoformat(TUE), date.fromisoformat(TUE)).use(
+        {firm("H"): Decimal(600_000)}, {}
+    )
     send(signed_in("H"), "/firms/H/default-fund/notice/", segment="derivatives")
     approve_latest(signed_in("risk"))
     house.day(TUE)

@@ -1,17 +1,13 @@
-"""Trade management, expiries and corporate actions, through the pages and the API."""
-
-import re
+"""Trade management, expiries and corporate actions, through the pages."""
 
 import pytest
-from django.test import Client
 
-from clearing.approvals.models import Proposal
 from clearing.core.models import Outgoing
 from clearing.corporate_actions.models import Action
 from clearing.trades.models import Trade
-from portal.tasks import send_action_notices
+from portal.notices.sending import send_notices
+from portal.notices.watching import watch_actions
 from tests.books import FRI, MON, THU, TUE, WED
-from tests.fix import report
 from tests.pages import approve_latest, links, send, words
 
 
@@ -22,22 +18,6 @@ def house(house):
     house.load(trades=f"id,date,contract,buyer,seller,quantity,price\nT,{TUE},SEP,G-DAY,I-OWN,10,18990")
     yield house
     assert house.faults() == []
-
-
-@pytest.fixture
-def api(house, signed_in):
-    def of(party, *areas):
-        secret = re.search(r"lonja_\S+", send(signed_in(party), "/tokens/", name="x", areas=areas, days=1))[0]
-        return Client(headers={"Authorization": f"Bearer {secret}"})
-
-    return of
-
-
-def post(client, path, key="", **fields):
-    response = client.post(
-        f"/api/v1/{path}/", fields, content_type="application/json", headers={"Idempotency-Key": key}
-    )
-    return response.status_code, response.json()
 
 
 LEG = {"trade": "T", "side": "buy", "source": "G-DAY"}
@@ -97,53 +77,6 @@ def test_an_exercise_after_the_cut_off_is_refused_on_the_page(house, signed_in):
     assert "Instructions for 16 Jun 2026 closed on 16 Jun 2026, 20:00" in page
 
 
-def test_the_api_allocates_once_and_another_members_program_takes_up(house, api, signed_in):
-    giver, taker = api("G", "manage_trades"), api("H", "manage_trades")
-    answers = [post(giver, "tickets/allocation", "k1", **LEG, target="G-ISA", quantity=6) for _ in range(2)]
-    assert [(status, body.get("name")) for status, body in answers] == [(201, None), (400, "already_done")]
-    status, asked = post(giver, "tickets/give-up", **LEG, target="H-OWN", quantity=4)
-    assert (status, giver.get("/api/v1/take-ups/").json()) == (202, [])
-    assert [each["request"] for each in taker.get("/api/v1/take-ups/").json()] == [asked["request"]]
-    assert post(taker, f"take-ups/{asked['request']}", accept=True)[1]["status"] == "approved"
-    assert giver.get(f"/api/v1/requests/{asked['request']}/").json()["status"] == "approved"
-
-
-def test_a_token_is_no_way_around_four_eyes(house, api, signed_in):
-    program = api("G", "manage_trades")
-    move = {"source": "G-OSA", "contract": "PUT", "side": "buy", "target": "G-OWN"}
-    post(program, "tickets/transfer", **move, quantity=1)
-    assert "You made this request" in approve_latest(signed_in("G"))
-    send(signed_in("operator"), "/desk/transfer/", **move, quantity=2)
-    assert post(program, f"take-ups/{Proposal.objects.latest('pk').pk}", accept=True)[0] == 404
-    assert post(api("G", "clearing"), "tickets/transfer", **move, quantity=3)[0] == 403
-    assert "Select a valid choice" in send(signed_in("G"), "/tokens/", name="x", areas="trade_feed", days=1)
-
-
-def test_the_api_names_each_bad_field_and_takes_no_float(house, api):
-    program = api("G", "manage_trades")
-    assert post(program, "tickets/allocation", **LEG, target="X", quantity=1)[1]["problems"] == [
-        {"field": "target", "reason": "X is no account."}
-    ]
-    assert (
-        "Prices are strings"
-        in post(program, "tickets/correction", trade="T", quantity=1, price=0.1, reason="x")[1]["message"]
-    )
-
-
-def test_the_house_takes_fix_by_api(house, api):
-    feed, message = api("administrator", "trade_feed"), report("F1").replace(b"20260615", b"20260651", 1)
-    assert (
-        "message 1"
-        in feed.post("/api/v1/fix/", message, content_type="application/fix").json()["problems"][0]["reason"]
-    )
-    sound = report("F1", more=[(75, "20260616")])
-    assert feed.post("/api/v1/fix/", sound, content_type="application/fix").json() == {
-        "added": 1,
-        "cancelled": 0,
-        "skipped": 0,
-    }
-
-
 def test_an_action_is_previewed_approved_and_notified_with_each_members_own_figures(house, signed_in):
     sessions = {party: signed_in(party) for party in ("N", "H", "operations", "risk")}
     fields = {"id": "BONUS-1", "underlying": "ABC", "kind": "bonus", "day": WED, "before": 4, "after": 5}
@@ -153,17 +86,18 @@ def test_an_action_is_previewed_approved_and_notified_with_each_members_own_figu
     for close in (False, True):
         if close:
             house.day(TUE, FABC=25)
-        send_action_notices()
-        send_action_notices()
+        watch_actions()
+        watch_actions()
+        send_notices()
         page = words(sessions["N"].get(f"/actions/{Action.objects.get().number}/"))
         assert f"N-OWN FABC 3 0 100 → 125 – {'25 → 20' if close else '20 → 16'}" in page
         assert "G-OSA" not in page
-    mails = Outgoing.objects.filter(channel="mail").order_by("pk")
+    mails = Outgoing.objects.filter(channel="mail", subject__contains="ABC").order_by("pk")
     assert [(mail.recipient, mail.subject[-10:]) for mail in mails] == [
         ("n@example.com", "announced)"),
         ("n@example.com", " (applied)"),
     ]
-    assert "N-OWN FABC: long 3, short 0, size 100 → 125, price 25 → 20" in mails[1].body
+    assert "N-OWN FABC: long 3, short 0, size 100 → 125, strike or price 25 → 20" in mails[1].body
 
 
 def test_the_house_lists_suspends_and_overrides_and_members_read_the_working(house, signed_in):

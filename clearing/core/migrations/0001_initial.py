@@ -86,7 +86,12 @@ class Migration(migrations.Migration):
                         (
                             "channel",
                             models.CharField(
-                                choices=[("bank", "Bank"), ("depository", "Depository"), ("mail", "Mail")],
+                                choices=[
+                                    ("bank", "Bank"),
+                                    ("depository", "Depository"),
+                                    ("mail", "Mail"),
+                                    ("webhook", "Webhook"),
+                                ],
                                 db_collation="C",
                                 max_length=32,
                             ),

@@ -74,6 +74,12 @@ class Migration(migrations.Migration):
                                     ("auction", "Auction"),
                                     ("amendments", "Amendments"),
                                     ("account", "Account"),
+                                    ("statement", "Statement"),
+                                    ("payment", "Payment"),
+                                    ("action", "Action"),
+                                    ("sizing", "Sizing"),
+                                    ("contribution", "Contribution"),
+                                    ("intraday", "Intraday"),
                                 ],
                                 db_collation="C",
                                 max_length=32,
@@ -82,7 +88,7 @@ class Migration(migrations.Migration):
                         ("key", models.CharField(blank=True, max_length=200)),
                         ("subject", models.TextField()),
                         ("text", models.TextField(blank=True)),
-                        ("mailed", models.BooleanField(default=False)),
+                        ("is_sent", models.BooleanField(default=False)),
                     ],
                 ),
                 migrations.CreateModel(
@@ -670,7 +676,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="notice",
-                    index=models.Index(condition=models.Q(("mailed", False)), fields=["id"], name="notice_unmailed"),
+                    index=models.Index(condition=models.Q(("is_sent", False)), fields=["id"], name="notice_unsent"),
                 ),
                 pgtrigger.migrations.AddTrigger(
                     model_name="notice",

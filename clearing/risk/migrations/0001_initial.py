@@ -24,6 +24,7 @@ class Migration(migrations.Migration):
                     fields=[
                         ("date", models.DateField(primary_key=True, serialize=False)),
                         ("content", models.BinaryField()),
+                        ("digest", models.CharField(max_length=64)),
                     ],
                 ),
                 migrations.CreateModel(
@@ -274,6 +275,42 @@ class Migration(migrations.Migration):
                                 on_delete=django.db.models.deletion.DO_NOTHING,
                                 related_name="+",
                                 to="contracts.contract",
+                            ),
+                        ),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="MarginChange",
+                    fields=[
+                        (
+                            "pk",
+                            models.CompositePrimaryKey(
+                                "date",
+                                "account",
+                                "currency",
+                                blank=True,
+                                editable=False,
+                                primary_key=True,
+                                serialize=False,
+                            ),
+                        ),
+                        ("date", models.DateField()),
+                        ("currency", models.CharField(db_collation="C", max_length=3)),
+                        ("opening", models.DecimalField(decimal_places=2, max_digits=26)),
+                        ("trades", models.DecimalField(decimal_places=2, max_digits=26)),
+                        ("expiries", models.DecimalField(decimal_places=2, max_digits=26)),
+                        ("transfers", models.DecimalField(decimal_places=2, max_digits=26)),
+                        ("market", models.DecimalField(decimal_places=2, max_digits=26)),
+                        ("parameters", models.DecimalField(decimal_places=2, max_digits=26)),
+                        ("closing", models.DecimalField(decimal_places=2, max_digits=26)),
+                        (
+                            "account",
+                            models.ForeignKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.DO_NOTHING,
+                                related_name="+",
+                                to="members.account",
                             ),
                         ),
                     ],
@@ -795,6 +832,99 @@ class Migration(migrations.Migration):
                             operation="TRUNCATE",
                             pgid="pgtrigger_no_truncate_01050",
                             table="risk_equitymargin",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="marginchange",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            (
+                                "closing",
+                                django.db.models.expressions.CombinedExpression(
+                                    django.db.models.expressions.CombinedExpression(
+                                        django.db.models.expressions.CombinedExpression(
+                                            django.db.models.expressions.CombinedExpression(
+                                                django.db.models.expressions.CombinedExpression(
+                                                    models.F("opening"), "+", models.F("trades")
+                                                ),
+                                                "+",
+                                                models.F("expiries"),
+                                            ),
+                                            "+",
+                                            models.F("transfers"),
+                                        ),
+                                        "+",
+                                        models.F("market"),
+                                    ),
+                                    "+",
+                                    models.F("parameters"),
+                                ),
+                            )
+                        ),
+                        name="margin_change_adds_up",
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="marginchange",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="closed_insert",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                            hash="33ea7418986965079b37d2f5396ea652e6bedeea",
+                            level="STATEMENT",
+                            operation="INSERT",
+                            pgid="pgtrigger_closed_insert_97d12",
+                            referencing="REFERENCING NEW TABLE AS added ",
+                            table="risk_marginchange",
+                            when="AFTER",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="marginchange",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="closed_update",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF;\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                            hash="58b139e4f4b5cb113628a482cc434524bced2567",
+                            level="STATEMENT",
+                            operation="UPDATE",
+                            pgid="pgtrigger_closed_update_0f383",
+                            referencing="REFERENCING OLD TABLE AS removed  NEW TABLE AS added ",
+                            table="risk_marginchange",
+                            when="AFTER",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="marginchange",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="closed_delete",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                            hash="62b4dc282e5eb6031a7ac24b58f06dbcf45385d7",
+                            level="STATEMENT",
+                            operation="DELETE",
+                            pgid="pgtrigger_closed_delete_298d7",
+                            referencing="REFERENCING OLD TABLE AS removed ",
+                            table="risk_marginchange",
+                            when="AFTER",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="marginchange",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="no_truncate",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                            hash="9278392fb98556ab2299575ed6dcc4bbe8b33074",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_no_truncate_260e8",
+                            table="risk_marginchange",
                             when="BEFORE",
                         ),
                     ),

@@ -1,4 +1,3 @@
-import csv
 from argparse import ArgumentParser, ArgumentTypeError
 from datetime import date
 from decimal import Decimal
@@ -7,6 +6,7 @@ from typing import Any
 
 from clearing.defaults.drill import drill
 from clearing.formats.documents import show_amount
+from clearing.formats.exports import export
 from clearing.members.queries import member_by_code
 from clearing.members.scope import HOUSE
 from clearing.rules.membership import SegmentCode
@@ -34,8 +34,7 @@ class Command(HouseCommand):
         self, *args: Any, member: str, segment: str, day: date, loss: Decimal | None, scenario: str, **options: Any
     ) -> None:
         result = drill(member=member_by_code(HOUSE, member), segment=segment, day=day, loss=loss, scenario=scenario)
-        rows = [(layer, holder or "", f"{borne:.2f}") for layer, holder, borne in result.rows]
-        csv.writer(self.stdout, lineterminator="\n").writerows([("layer", "member", "amount"), *rows])
+        self.stdout.write(export(result.document(), "csv").decode(), ending="")
         self.say(f"A loss of {show_amount(result.loss)} EUR.")
         for tenure, choices in result.without_backup:
             client = f" of {tenure.account.client}" if tenure.account.client else ""

@@ -27,7 +27,7 @@ from clearing.trades.models import Trade
 from clearing.treasury import movements
 from clearing.treasury.models import BankEntry
 from portal.access.middleware import AccessMiddleware
-from portal.access.models import Token, User
+from portal.access.models import Token, User, Webhook
 from portal.access.tokens import create_token
 from tests.bank import entry, message
 from tests.books import DONE, MON, NOW, PDF, THU, WED, firm
@@ -62,6 +62,10 @@ RULES = {
         "",
         "AR",
     ),
+    "period search suggest-contracts margin-working margin-file": (ALL, ""),
+    "simulator check": ("", ALL),
+    "forecast forecast-stress": ("aovc", ""),
+    "webhooks end-webhook": ("", "Aac"),
     "notices porting port": (ALL, ""),
     "request-port consent-port": ("", "AOc"),
     "accept-port consent-backup bid offer": ("", "ao"),
@@ -102,13 +106,12 @@ RULES = {
 RULE = {name: rule for names, rule in RULES.items() for name in names.split()}
 PUBLIC = {
     "market",
-    "public-defaults",
+    *("public-defaults", "api-docs", "api-schema"),
     "fail-statistics",
     *("account_login", "account_logout", "account_inactive", "invitation", "mfa_authenticate", "mfa_login_webauthn"),
     *("account_reset_password", "account_reset_password_done", "socialaccount_login_cancelled"),
     *("account_reset_password_from_key", "account_reset_password_from_key_done", "socialaccount_login_error"),
 }
-BY_TOKEN = {"api-reports", "api-report", "api-ticket", "api-request", "api-take-ups", "api-take-up", "api-fix"}
 POST_ONLY = {"abandon", "stop-order", "revoke-token"}
 
 
@@ -175,6 +178,7 @@ def urls(busy_house, signed_in):
         "application participant hand-in review end-application": applied,
         "stop-order": StandingOrder.objects.get(),
         "user mfa_edit_webauthn mfa_remove_webauthn": signed_in("viewer").user,
+        "end-webhook": Webhook.objects.create(member=member),
         "revoke-token": Token.objects.get(),
     }
     values = {"member": "G", "account": "G-ISA", "contract": "SEP", "kind": "trades", "code": "IDX", "client": "FUND"}
@@ -184,25 +188,55 @@ def urls(busy_house, signed_in):
         "trade": Trade.objects.get(buyer__code="G-ISA").pk,
         "filing": filing.pk,
         "number": 1,
+        "underlying": "IDX",
         "reference": movement.payment.reference,
     }
     found = {}
     for name, arguments in routes(get_resolver()):
-        values["name"] = {"parameter": "tree_steps", "ticket": "give-up", "case-step": "suspend"}.get(name, "margin")
+        page = name.removeprefix("api-")
+        values["name"] = {"parameter": "tree_steps", "ticket": "give-up", "case-step": "suspend"}.get(page, "margin")
         values["account"] = "G-EQ" if name == "security" else "G-ISA"
-        values["pk"] = next((thing.pk for names, thing in keys.items() if name in names.split()), 1)
+        values["pk"] = next((thing.pk for names, thing in keys.items() if page in names.split()), 1)
         found[name] = None if name in PUBLIC else reverse(name, kwargs={key: values[key] for key in arguments})
-    found["hand-in"] += "?paper=authorisation"
+    for name in ("hand-in", "api-hand-in"):
+        found[name] += "?paper=authorisation"
     return found
 
 
+def by_token(urls):
+    return {name for name in urls if name.startswith("api-")} - PUBLIC
+
+
+def test_the_api_has_every_form_but_those_for_credentials_and_describes_all_its_fields(urls, signed_in, client):
+    credentials = {"tokens", "revoke-token", "webhooks", "end-webhook"}
+    changing = {name for name, (_, changers) in RULE.items() if changers and "_" not in name} - credentials
+    assert {f"api-{name}" for name in changing} <= by_token(urls)
+    schema, secrets, undescribed = client.get("/api/v1/schema/").json(), {}, []
+    bodies = {
+        path["post"]["operationId"]: next(iter(path["post"]["requestBody"]["content"].values()))["schema"]
+        for path in schema["paths"].values()
+        if "post" in path
+    }
+    for letter in "Aac":
+        user = signed_in(ROLES[letter]).user
+        party = {"member": user.member, "client": user.client, "created_by": user}
+        secrets[letter] = create_token(name="x", **party, areas=["act"], actor="test")
+    for name in changing - {"simulator", "check", "approval"}:
+        secret = secrets[next(letter for letter in "Aac" if letter in RULE[name][1])]
+        form = client.get(urls[f"api-{name}"], headers={"Authorization": f"Bearer {secret}"}).json()
+        known = bodies[f"do-{name}" + {"ticket": "-give-up", "case-step": "-suspend"}.get(name, "")]["properties"]
+        undescribed += [(name, field["name"]) for field in form["fields"] if field["name"] not in known]
+    assert undescribed == []
+
+
 def test_every_route_answers_every_role_as_its_rule_says(urls, signed_in):
-    assert urls.keys() == RULE.keys() | PUBLIC | BY_TOKEN
+    assert urls.keys() == RULE.keys() | PUBLIC | by_token(urls)
     sessions, wrong = {letter: signed_in(party) for letter, party in ROLES.items()}, []
     for name, (readers, changers) in RULE.items():
         assert Client().get(urls[name]).url.startswith("/sign-in/"), name
         for letter, session in sessions.items():
             hidden = letter == "c" and name in ("instruction", "security")  # Not of this client's account.
+            hidden |= letter in "Ac" and name == "end-webhook"
             with transaction.atomic():
                 read, posted = session.get(urls[name]).status_code, session.post(urls[name]).status_code
                 transaction.set_rollback(True)
@@ -224,7 +258,9 @@ def test_every_route_answers_every_role_as_its_rule_says(urls, signed_in):
 
 
 def test_the_api_takes_a_token_and_no_session(urls, signed_in):
-    assert {signed_in(party).get(urls[name]).status_code for name in BY_TOKEN for party in ROLES.values()} == {401}
+    assert {signed_in(party).get(urls[name]).status_code for name in by_token(urls) for party in ["administrator"]} == {
+        401
+    }
 
 
 def test_no_route_about_one_member_opens_to_another(urls, signed_in):

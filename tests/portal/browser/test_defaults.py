@@ -1,44 +1,20 @@
 """A port and a default, done by the people who would do them."""
 
 import re
-from types import SimpleNamespace
 
 import pytest
 from pypdf import PdfReader
 
-from clearing.core import audit
-from clearing.onboarding.firms import set_bank_account
-from clearing.sample.queries import ACTOR
-from portal.access.operations import create_user
-from tests.books import IBAN, MON, WED, House, deposit, firm, prices
-from tests.defaults import fall, furnish
+from tests.books import MON, WED, prices
 from tests.portal.browser.acts import close_the_day, download, file, fill, follow, go, propose, see
-from tests.processes import Lonja, wait_for
-
-SIGN_INS = {"administrator": {}, "checker": {}, "client": {"client_code": "FUND"}}
-SIGN_INS |= {code.lower(): {"member_code": code} for code in "HIJ"}
-
-
-def build():
-    """Runs in the house's own process. G has not paid for a loss of 24m."""
-    audit.record(actor=ACTOR, action="start", subject="sample")  # A sample house asks for no second factor.
-    house = furnish(House.standing())
-    house.load(collateral=deposit(MON, "G", "G-ISA", 600_000))
-    set_bank_account(member=firm("N"), currency="EUR", route="own", bic="SMPLGB20", iban=IBAN, actor="test")
-    fall(house, 16_600, "SEP,G-ISA,J-OWN,10,19000")
-    for name, party in SIGN_INS.items():
-        party = {"member_code": None, "client_code": None, **party}
-        print(name, create_user(email=f"{name}@example.com", **party, role=None, actor="test"))
+from tests.processes import wait_for
+from tests.served import served
 
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    with Lonja(tmp_path_factory.mktemp("default") / "home") as lonja:
-        lonja("verify")
-        printed = lonja("shell", "--no-imports", "-c", "from tests.portal.browser.test_defaults import build; build()")
-        process = lonja.serve("serve")
-        yield SimpleNamespace(lonja=lonja, url=process.url, passwords=dict(map(str.split, printed.splitlines())))
-    assert "Traceback" not in process.log.read_text()
+    with served(tmp_path_factory.mktemp("default")) as house:
+        yield house
 
 
 def test_a_port_goes_from_the_client_through_the_receiver_to_the_house(sign_in, demo):

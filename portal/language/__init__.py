@@ -1,0 +1,1 @@
+"""Spanish. English is the language of record, and is translated as it is shown."""

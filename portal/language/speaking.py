@@ -1,0 +1,2 @@
+def say(text: str) -> str:
+    return text

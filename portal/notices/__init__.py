@@ -1,0 +1,1 @@
+"""What the house tells a party: on a page, by mail and by webhook."""
