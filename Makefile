@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 PORT ?= 8000
 
-.PHONY: install demo test check
+.PHONY: install demo test faults bench check
 
 install: $(INSTALLED)
 
@@ -19,6 +19,13 @@ demo: $(INSTALLED)
 test: $(INSTALLED)
 	@$(BIN)/python -m compileall -q clearing portal
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+faults: $(INSTALLED)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --long tests/faults
+
+bench: $(INSTALLED)
+	@$(BIN)/python -m compileall -q clearing portal
+	$(BIN)/python -m tests.benchmarks $(PARTS)
 
 check: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """The `lonja` command, and `manage.py`."""
 
+import atexit
 import gc
 import os
 import sys
@@ -10,6 +11,7 @@ from django.core.management import execute_from_command_line, get_commands, load
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # Nothing is gained by collecting garbage on the way out.
     gc.set_threshold(50_000)  # Imports and queries make many small objects that live on.
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     if sys.argv[1:] in ([], ["help"], ["--help"], ["-h"]):

@@ -16,8 +16,11 @@ _PACKAGE = Path(__file__).parent
 # A wheel carries templates and static files inside the package; a checkout, beside it.
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
+
 LONJA_HOME = find_home()
 SECRET_KEY = os.environ.get("LONJA_SECRET_KEY") or secret(LONJA_HOME, "secret-key")
+if len(SECRET_KEY) < 50:
+    raise SystemExit("LONJA_SECRET_KEY must have 50 characters or more.")
 DEBUG = False
 
 HOUSE_NAME = os.environ.get("LONJA_NAME") or "Lonja"
@@ -33,6 +36,9 @@ if _PUBLIC.scheme == "https":
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     CSRF_TRUSTED_ORIGINS = [f"https://{_PUBLIC.netloc}"]
     SECURE_HSTS_SECONDS = 31_536_000
+    SECURE_SSL_REDIRECT = SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_REDIRECT_EXEMPT = [r"^(health|ready)/$"]
     ALLAUTH_TRUSTED_PROXY_COUNT = 1
     ACCOUNT_DEFAULT_HTTP_PROTOCOL = "https"
 
@@ -79,11 +85,13 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "portal.running.logs.log_requests",
     "portal.access.middleware.protective_headers",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "portal.access.middleware.limit_size",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
@@ -118,6 +126,7 @@ if _DATABASE_URL and not _DATABASE_URL.startswith(("postgres://", "postgresql://
 EMBEDDED_DATABASE = not _DATABASE_URL
 _DATABASE: Any = Server(LONJA_HOME).settings() if EMBEDDED_DATABASE else dj_database_url.parse(_DATABASE_URL)
 DATABASES = {"default": {**_DATABASE, "CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}}
+SHARD_ACCOUNTS = whole_number("LONJA_SHARD_ACCOUNTS", 2500)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 # In the database, so that sign-in attempts are counted across processes and machines.
 CACHES = {"default": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "access_cache"}}
@@ -137,12 +146,14 @@ if EMBEDDED_QUEUE:
     CELERY_WORKER_PREFETCH_MULTIPLIER = 0
 CELERY_IMPORTS = ["clearing.closing.tasks", "portal.tasks"]
 CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 # An interval rather than a time of day: the task reads the clock, so a clock change cannot make it misfire.
 CELERY_BEAT_SCHEDULE = {
     " ".join([task, *args]): {"task": task, "args": args, "schedule": seconds, "options": {"expires": 3 * seconds}}
     for task, args, seconds in (
         ("closing.sweep", [], 10),
+        ("closing.watch", [], 30),
         ("outbox.deliver", ["bank"], 5),
         ("outbox.deliver", ["depository"], 5),
         ("outbox.deliver", ["mail"], 5),
@@ -212,10 +223,10 @@ EMAIL_TIMEOUT = 10
 
 try:
     WEBHOOK_NETWORKS = list(map(ip_network, os.environ.get("LONJA_WEBHOOK_NETWORKS", "").replace(",", " ").split()))
-    API_CALLS_A_MINUTE = int(os.environ.get("LONJA_API_CALLS") or 600)
 except ValueError as _error:
-    raise SystemExit(f"LONJA_WEBHOOK_NETWORKS or LONJA_API_CALLS: {_error}.") from None
+    raise SystemExit(f"LONJA_WEBHOOK_NETWORKS: {_error}.") from None
 
+API_CALLS_A_MINUTE = whole_number("LONJA_API_CALLS", 600)
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["portal.api.authentication.BearerToken"],
     "DEFAULT_PERMISSION_CLASSES": ["portal.api.authentication.HasToken"],
@@ -231,11 +242,14 @@ LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "Europe/Madrid"
 USE_TZ = True
 
+_LOG_LEVEL = (os.environ.get("LONJA_LOG_LEVEL") or "warning").upper()
+if _LOG_LEVEL not in ("INFO", "WARNING", "ERROR"):
+    raise SystemExit("LONJA_LOG_LEVEL must be info, warning or error.")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "formatters": {"json": {"()": "portal.running.logs.JSONFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+    "root": {"handlers": ["stderr"], "level": _LOG_LEVEL},
     "loggers": {"django": {"handlers": [], "level": "ERROR"}},
 }

@@ -13,6 +13,7 @@ from clearing.refusals import Refusal
 from clearing.treasury.models import Movement, MovementStatus
 from clearing.treasury.movements import release_substitutions
 from portal.notices import sending, watching, webhooks
+from portal.running import probes
 
 
 @shared_task(name="outbox.deliver")
@@ -28,6 +29,12 @@ def follow_up() -> None:
         release_substitutions(now=now, actor=SCHEDULE)
     watching.watch_payments(now)
     watching.watch_actions()
+
+
+@shared_task(name="closing.watch")
+def watch_close() -> None:
+    probes.beat()
+    watching.watch_close(timezone.now())
 
 
 @shared_task(name="porting.advance")

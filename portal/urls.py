@@ -10,6 +10,7 @@ from portal.house import bank, closing, overview, parameters, uploads
 from portal.member import views as member
 from portal.notices import pages as notices
 from portal.pages import accounts, approvals, home, payments, reports, search, statements
+from portal.running import probes
 
 
 class CodeConverter(StringConverter):
@@ -33,6 +34,9 @@ urlpatterns = [
     path("", include("portal.risk.urls")),
     path("", include("portal.porting.urls")),
     path("", include("portal.defaults.urls")),
+    path("health/", probes.health, name="health"),
+    path("ready/", probes.ready, name="ready"),
+    path("api/v1/metrics/", probes.metrics, name="api-metrics"),
     path("notices/", notices.index, name="notices"),
     path("", include("portal.explaining.urls")),
     path("search/", search.search, name="search"),

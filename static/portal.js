@@ -19,3 +19,8 @@ document.addEventListener("input", ({ target }) => {
     htmx.trigger(target.list, "suggest");
   }
 });
+
+// A preview holds only for the files and choices that it was made from.
+document.addEventListener("change", ({ target }) => {
+  if (target.form?.dataset.outcome) document.getElementById(target.form.dataset.outcome).replaceChildren();
+});

@@ -13,6 +13,13 @@ gc.set_threshold(50_000)  # As the commands do.
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+    parser.addoption("--long", action="store_true", help="run the tests of faults in full")
+    parser.addoption("--seed", type=int, help="replay one simulation")
+
+
+@pytest.fixture
+def is_long(request):
+    return request.config.getoption("--long")
 
 
 @pytest.hookimpl(wrapper=True)

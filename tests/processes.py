@@ -5,9 +5,13 @@ import re
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
+import psycopg
+
 from portal.embedded.server import Server
+from portal.home import private_folder
 from tests.books import read_csv, text
 
 ROOT = Path(__file__).parents[1]
@@ -21,23 +25,34 @@ class Lonja:
         self.environment = {**os.environ, "LONJA_HOME": str(home), **variables}
         self.environment.pop("DJANGO_SETTINGS_MODULE", None)
         self.command = [sys.executable, str(ROOT / "manage.py")]
-        self.started = []
+        self.started, self.patience = [], 300
 
     def __enter__(self):
         return self
 
-    def __exit__(self, *_):
+    def stop(self):
         for process in reversed(self.started):
             process.terminate()
             process.wait(60)
-        if (self.home / "postgres" / "data" / "postmaster.pid").exists():
-            server = Server(self.home)
-            server.hold()
+
+    @contextmanager
+    def database(self):
+        """Keeps it running between commands."""
+        (server := Server(private_folder(self.home))).hold()
+        try:
+            yield server
+        finally:
             server.release()
+
+    def __exit__(self, *_):
+        self.stop()
+        if (self.home / "postgres" / "data" / "postmaster.pid").exists():
+            with self.database():
+                pass  # The last to let go stops it.
 
     def run(self, *arguments):
         command = [*self.command, *map(str, arguments)]
-        return subprocess.run(command, env=self.environment, capture_output=True, cwd="/", timeout=300)
+        return subprocess.run(command, env=self.environment, capture_output=True, cwd="/", timeout=self.patience)
 
     def __call__(self, *arguments):
         done = self.run(*arguments)
@@ -78,3 +93,8 @@ def wait_for(condition, what, seconds=120):
         assert time.monotonic() < deadline, f"Gave up waiting for {what}."
         time.sleep(0.05)
     return result
+
+
+def connect(home):
+    given = Server(home).settings()
+    return psycopg.connect(host=given["HOST"], dbname=given["NAME"], user=given["USER"], password=given["PASSWORD"])

@@ -5,12 +5,13 @@ from decimal import Decimal
 
 from clearing.core import sql
 from clearing.core.models import ClearingDay
-from clearing.members.queries import clearing_members
+from clearing.members.shards import shards
 from clearing.reports.models import Statement, StatementTotal
 from clearing.reports.operations import add_up, digest, statement_lines
 from clearing.risk.models import AccountMargin, ScenarioArrays
 from clearing.rules.families import FUTURES, PAIRED
 from clearing.settlement.models import PARTS
+from clearing.trades.positions import open_positions
 from clearing.trades.queries import unmatched_contracts
 
 _LEGS = """
@@ -138,22 +139,31 @@ def what_ends_is_settled(day: ClearingDay) -> Iterator[str]:
 
 
 def margin_follows_from_positions(day: ClearingDay) -> Iterator[str]:
-    from clearing.kernels.portfolios import account_margins, scan_holdings  # Loads the kernels.
-    from clearing.risk.margining import cleared_holdings, with_equity
+    from clearing.kernels.portfolios import margins_of  # Loads the kernels.
+    from clearing.risk.margining import with_equity
     from clearing.risk.stored import read_arrays
 
     if not ScenarioArrays.objects.filter(date=day.date).exists():
         yield "the scenario arrays are missing"
         return
     due, arrays = dict[tuple[int, str], Decimal](), read_arrays(day.date).arrays
-    for clearer in clearing_members(day.date):
-        scanned = account_margins(scan_holdings(arrays, cleared_holdings(day.date, clearer.pk)))
-        due |= with_equity(scanned, day=day.date, clearer_id=clearer.pk)
+    for accounts in (shard.accounts for shard in shards()):
+        due |= with_equity(margins_of(arrays, open_positions(day.date, accounts)), day.date, accounts)
     for margin in AccountMargin.objects.filter(date=day.date).select_related("account"):
         if (amount := due.pop((margin.account_id, margin.currency), 0) + margin.at_stress) != margin.initial_margin:
             yield f"{margin.account} has a margin of {margin.initial_margin}, and should have {amount}"
     if due:
         yield f"{len(due)} accounts have positions and no margin"
+
+
+def trades_are_listed(day: ClearingDay) -> Iterator[str]:
+    legs = "SELECT trade_id, side, account_id FROM trades_{} WHERE date = %(day)s AND origin = 'market'"
+    query = f"""
+        SELECT trade_id FROM (({legs.format("leg")}) UNION ALL ({legs.format("listedleg")})) both_ways
+        GROUP BY trade_id, side, account_id HAVING count(*) <> 2 ORDER BY 1 LIMIT 20"""
+    yield from (
+        f"trade {pk} is not listed once under each of its accounts" for (pk,) in sql.fetch(query, {"day": day.date})
+    )
 
 
 def changes_lead_to_the_margin(day: ClearingDay) -> Iterator[str]:

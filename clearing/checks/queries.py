@@ -23,6 +23,7 @@ OF_THE_HOUSE: dict[str, Callable[[], Iterator[str]]] = {
 OF_EACH_DAY: dict[str, Callable[[ClearingDay], Iterator[str]]] = {
     "Longs equal shorts": days.longs_equal_shorts,
     "Positions follow from trades": days.positions_follow_from_trades,
+    "Each trade is listed under its accounts": days.trades_are_listed,
     "Cash flows follow from trades and prices": days.cash_follows_from_trades_and_prices,
     "What expires or is exercised is settled, and pairs match": days.what_ends_is_settled,
     "The house is flat in every security and in cash": equity.house_is_flat,

@@ -4,6 +4,7 @@ from django.db.models.functions import Now
 
 from clearing.core import fields
 from clearing.members.models import Member
+from clearing.members.shards import Shard
 from clearing.refusals import Problem, Refusal
 from clearing.rules.terms import Term
 
@@ -15,15 +16,17 @@ class RunStatus(Term):
 
 
 class Stage(Term):
-    """In order. A stage starts when every step of the one before it is done."""
+    """In order. A stage starts when every step before it is done, unless its plan says otherwise."""
 
     VALUATION = "valuation", "Value contracts"
-    POSITIONS = "positions", "Positions and cash flows"
+    POSITIONS = "positions"
+    FLOWS = "flows", "Cash flows"
     LIFECYCLE = "lifecycle", "Exercises, expiries and rolling"
     EQUITY = "equity", "Equity instructions and fails"
-    MARGIN = "margin", "Margin, calls and stress test"
-    FUND = "fund", "Default fund and backtest"
     BALANCE = "balance", "Check that the house is flat"
+    MARGIN = "margin", "Margin, calls and backtest"
+    STRESS = "stress", "Stress test"
+    FUND = "fund", "Default fund"
     PAYMENTS = "payments", "Ledger and payments"
     STATEMENTS = "statements", "Statements"
     SEAL = "seal", "Seal the day"
@@ -58,12 +61,14 @@ class Run(models.Model):
 
 
 class Step(models.Model):
-    """A stage's work for one member, or for the whole house. This row, not a message, says if it is done."""
+    """A stage's work for one member, a run of accounts or the whole house. This row says if it is done."""
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="steps")
     stage = fields.term(Stage)
     rank = models.PositiveSmallIntegerField()
     member = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+")
+    first_account = models.BigIntegerField(null=True)
+    last_account = models.BigIntegerField(null=True)
     sent_at = models.DateTimeField(null=True)
     done_at = models.DateTimeField(null=True)
     failures = models.PositiveSmallIntegerField(default=0)
@@ -71,8 +76,14 @@ class Step(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(name="step_once", fields=["run", "stage", "member"], nulls_distinct=False)
+            models.UniqueConstraint(
+                name="step_once", fields=["run", "stage", "member", "first_account"], nulls_distinct=False
+            )
         ]
 
     def __str__(self) -> str:
-        return Stage(self.stage).label + (f" for {self.member}" if self.member else "")
+        return Stage(self.stage).label + (f" for {self.part}" if self.part else "")
+
+    @property
+    def part(self) -> Member | Shard | None:
+        return Shard(self.first_account, self.last_account) if self.first_account and self.last_account else self.member

@@ -2,24 +2,35 @@
 
 import logging
 from datetime import date, datetime
+from itertools import accumulate
+from typing import Any
 
 from django.db import transaction
 from django.db.models import F
 from django.db.models.functions import Now
 
 from clearing.closing.models import Run, RunStatus, Stage, Step
-from clearing.closing.queries import has_posted, next_day_to_close, obstacle, ready_steps
+from clearing.closing.queries import has_posted, next_day_to_close, obstacle
 from clearing.closing.stages import PLANS, discard_working
 from clearing.core import audit, sql
 from clearing.core.models import ClearingDay
 from clearing.core.queries import calendar, last_closed_day, parameters
 from clearing.corporate_actions.applying import apply_due
+from clearing.members.models import Member
+from clearing.members.shards import Shard
 from clearing.refusals import Refusal
 from clearing.rules.calendar import MADRID
 
 logger = logging.getLogger(__name__)
 
 SCHEDULE = "schedule"
+_TAKE = "SELECT * FROM closing_step WHERE id = %s AND done_at IS NULL FOR UPDATE SKIP LOCKED"
+# Asked once the step is locked, so that it sees a close that has just been stopped.
+_IS_READY = """
+    SELECT status = 'running' AND NOT EXISTS (
+        SELECT FROM closing_step WHERE run_id = %(run)s AND rank < %(rank)s AND done_at IS NULL
+    ) FROM closing_run WHERE id = %(run)s
+"""
 
 
 @transaction.atomic
@@ -39,12 +50,18 @@ def start_close(*, day: date, actor: str) -> Run:
     ClearingDay.objects.create(date=day, previous=last_closed_day(), following=calendar().after(day))
     run = Run.objects.create(date=day, started_by=actor)
     Step.objects.bulk_create(
-        Step(run=run, stage=stage, rank=rank, member=member)
-        for rank, (stage, plan) in enumerate(PLANS.items())
-        for member in plan.shards(day)
+        Step(run=run, stage=stage, rank=rank, **_columns(part))
+        for rank, (stage, plan) in zip(
+            accumulate(int(not plan.alongside) for plan in PLANS.values()), PLANS.items(), strict=True
+        )
+        for part in plan.shards(day)
     )
     audit.record(actor=actor, action="start close", subject=day)
     return run
+
+
+def _columns(part: Member | Shard | None) -> dict[str, Any]:
+    return {"first_account": part.first, "last_account": part.last} if isinstance(part, Shard) else {"member": part}
 
 
 @transaction.atomic
@@ -75,15 +92,16 @@ def perform_step(step_id: int) -> bool:
     however often its message arrives and whenever its worker dies.
     """
     with transaction.atomic():
-        step = Step.objects.select_for_update(skip_locked=True).filter(pk=step_id, done_at=None).first()
-        if step is None or not ready_steps(step.run_id).filter(pk=step_id).exists():
+        step = next(iter(Step.objects.raw(_TAKE, [step_id])), None)
+        if step is None or not sql.fetch(_IS_READY, {"run": step.run_id, "rank": step.rank})[0][0]:
             return False
         steps = Step.objects.filter(pk=step_id)
         try:
             with transaction.atomic():
                 _work(step)
         except Exception as error:
-            if isinstance(error, Refusal) and step.member is None and not has_posted(step.run):
+            if isinstance(error, Refusal) and step.part is None and not has_posted(step.run):
+                list(step.run.steps.select_for_update().order_by("pk"))  # Waits for any that run alongside.
                 _stop(step.run, error, actor=step.run.started_by)
             else:
                 logger.exception("%s failed in the close of %s", step, step.run.date)
@@ -95,7 +113,7 @@ def perform_step(step_id: int) -> bool:
 
 def _work(step: Step) -> None:
     run = step.run
-    PLANS[Stage(step.stage)].work(ClearingDay.objects.get(date=run.date), step.member)
+    PLANS[Stage(step.stage)].work(ClearingDay.objects.get(date=run.date), step.part)
     if step.stage == Stage.SEAL:
         Run.objects.filter(pk=run.pk).update(status=RunStatus.CLOSED, ended_at=Now())
         audit.record(actor=run.started_by, action="close day", subject=run.date)

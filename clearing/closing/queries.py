@@ -84,7 +84,7 @@ class StageProgress:
 
 
 def progress(run: Run) -> list[StageProgress]:
-    counts = run.steps.values_list("stage", "rank").annotate(
-        done=Count("pk", filter=Q(done_at__isnull=False)), total=Count("pk")
+    counts = run.steps.values_list("stage").annotate(
+        done=Count("pk", filter=Q(done_at__isnull=False)), total=Count("pk"), first=Min("pk")
     )
-    return [StageProgress(Stage(stage), done, total) for stage, _, done, total in counts.order_by("rank")]
+    return [StageProgress(Stage(stage), done, total) for stage, done, total, _ in counts.order_by("first")]

@@ -25,6 +25,7 @@ from clearing.lifecycle.stage import work_lifecycle
 from clearing.market.models import FinalPrice
 from clearing.members.models import Member
 from clearing.members.queries import clearing_members, members_on
+from clearing.members.shards import Shard, shards
 from clearing.refusals import Problem, Refusal
 from clearing.reports.operations import announce_statements, issue_statement
 from clearing.risk.backtest import backtest
@@ -33,9 +34,9 @@ from clearing.risk.models import (
     AccountMargin,
     AccountStress,
     Backtest,
-    ClassMargin,
     MarginChange,
     MemberStress,
+    PortfolioClasses,
     ScenarioArrays,
 )
 from clearing.risk.pledges import store_pledge_values
@@ -44,10 +45,10 @@ from clearing.settlement.models import AccountSettlement, CashFlow, FlowLine, Fu
 from clearing.settlement.operations import instruct_payments, post_rounding
 from clearing.trades.models import Delivery, Ending, Pair, Position
 from clearing.trades.positions import roll_positions
-from clearing.trades.queries import unbooked_quantity, unmatched_contracts
+from clearing.trades.queries import unbooked_quantity, uncleared_accounts
 from clearing.treasury.orders import send_days_payments
 
-_WORKING = (ClassMargin, AccountMargin, CashFlow, Position, Mark, PledgeValue)
+_WORKING = (PortfolioClasses, AccountMargin, CashFlow, Position, Mark, PledgeValue)
 _ALSO_WORKING = (
     FlowLine,
     Ending,
@@ -71,9 +72,8 @@ def _value(day: ClearingDay, _: None) -> None:
     store_pledge_values(day.date)
 
 
-def _roll(day: ClearingDay, clearer: Member) -> None:
-    roll_positions(day=day.date, previous=day.previous, clearer_id=clearer.pk)
-    work_out_flows(day=day.date, clearer_id=clearer.pk)
+def _roll(day: ClearingDay, shard: Shard) -> None:
+    roll_positions(day=day.date, previous=day.previous, shard=shard)
 
 
 def _live(day: ClearingDay, _: None) -> None:
@@ -81,26 +81,32 @@ def _live(day: ClearingDay, _: None) -> None:
     pay_closings(day.date)
 
 
-def _margin(day: ClearingDay, clearer: Member) -> None:
+def _margin(day: ClearingDay, shard: Shard) -> None:
     from clearing.explaining.changes import explain_changes  # Loads the kernels.
     from clearing.risk.margining import margin_accounts
 
-    margin_accounts(day=day.date, clearer_id=clearer.pk)
-    explain_changes(day=day.date, previous=day.previous, clearer_id=clearer.pk)
+    margin_accounts(day=day.date, shard=shard)
+    explain_changes(day=day.date, previous=day.previous, shard=shard)
+    backtest(day=day.date, previous=day.previous, accounts=shard.accounts)
+
+
+def _stress(day: ClearingDay, clearer: Member) -> None:
+    from clearing.risk.stress import stress_member  # Loads the kernels.
+
+    stress_member(day=day.date, member=clearer)
 
 
 def _fund(day: ClearingDay, _: None) -> None:
     record_cover(day.date)
     call_contributions(day.date)
-    backtest(day=day.date, previous=day.previous)
 
 
 def _check_balance(day: ClearingDay, _: None) -> None:
-    """The last stage that can stop the close, and the only one that sees all shards together."""
-    count_open_interest(day.date)
-    sql.analyse(*_WORKING)
-    reasons = unmatched_contracts(day.date) + unmatched_securities(day.date)
+    """Over all shards together, before anything is posted."""
+    unmatched = count_open_interest(day.date)
+    reasons = unmatched + unmatched_securities(day.date)
     reasons += [f"the cash flows of {code} add up to {total}" for code, total in unbalanced_contracts(day.date)]
+    reasons += [f"{code} has traded, and no member clears it" for code in uncleared_accounts(day.date)]
     if unbooked := unbooked_quantity(day.date):
         reasons.append(f"{unbooked} traded contracts are in no position")
     if reasons:
@@ -112,7 +118,7 @@ def _seal(day: ClearingDay, _: None) -> None:
     post_rounding(day.date)
     seal_equity(day.date)
     send_days_payments(day.date)
-    sql.analyse(AccountSettlement, Posting)
+    sql.analyse(*_WORKING, MarginChange, AccountSettlement, Posting)
     ClearingDay.objects.filter(pk=day.pk).update(closed_at=Now())
     announce_statements(day.date)
     set_off_after_close(calendar().after(day.date))
@@ -122,19 +128,23 @@ def _seal(day: ClearingDay, _: None) -> None:
 @dataclass(frozen=True)
 class Plan:
     work: Callable[[ClearingDay, Any], None]
-    shards: Callable[[date], Iterable[Member | None]] = lambda day: [None]
+    shards: Callable[[date], Iterable[Member | Shard | None]] = lambda day: [None]
     posts: bool = False
     """Once such a step is done, the close can only go forward."""
+    alongside: bool = False
+    """It need not wait for the stage before it."""
 
 
 PLANS = {
     Stage.VALUATION: Plan(_value),
-    Stage.POSITIONS: Plan(_roll, clearing_members),
+    Stage.POSITIONS: Plan(_roll, lambda day: shards(), alongside=True),
+    Stage.FLOWS: Plan(lambda day, shard: work_out_flows(day=day.date, shard=shard), lambda day: shards()),
     Stage.LIFECYCLE: Plan(_live),
     Stage.EQUITY: Plan(lambda day, _: work_equity(day=day.date, previous=day.previous)),
-    Stage.MARGIN: Plan(_margin, clearing_members),
-    Stage.FUND: Plan(_fund),
     Stage.BALANCE: Plan(_check_balance),
+    Stage.MARGIN: Plan(_margin, lambda day: shards(), alongside=True),
+    Stage.STRESS: Plan(_stress, clearing_members),
+    Stage.FUND: Plan(_fund),
     Stage.PAYMENTS: Plan(
         lambda day, clearer: instruct_payments(day=day.date, clearer=clearer), clearing_members, posts=True
     ),

@@ -8,7 +8,6 @@ from django.db.models.functions import Coalesce
 
 from clearing.collateral.models import PledgeValue, Pool
 from clearing.ledger.models import ACCOUNT_BOOKS, Book, Posting
-from clearing.members.models import Tenure
 from clearing.rules.collateral import Purpose
 from clearing.rules.money import ZERO
 
@@ -20,11 +19,10 @@ class Cover:
     """Called at an earlier close and not yet paid, less excess that is on its way back."""
 
 
-def cover(*, day: date, clearer_id: int) -> dict[tuple[int, str], Cover]:
+def cover(day: date, which: Q) -> dict[tuple[int, str], Cover]:
     """By account and currency, what stands against margin before the calls of `day` are posted."""
-    cleared = Tenure.objects.on(day).filter(clearing_member=clearer_id).values("account")
     balances = (
-        Posting.objects.filter(book__in=ACCOUNT_BOOKS, account__in=cleared, date__lte=day)
+        Posting.objects.filter(which, book__in=ACCOUNT_BOOKS, date__lte=day)
         .values_list("account", "currency", "book")
         .annotate(balance=Sum("amount"))
         .exclude(balance=0)
@@ -32,7 +30,7 @@ def cover(*, day: date, clearer_id: int) -> dict[tuple[int, str], Cover]:
     covers: dict[tuple[int, str], Cover] = defaultdict(Cover)
     for account_id, currency, book, balance in balances:
         setattr(covers[account_id, currency], "collateral" if book == Book.MARGIN else "already_called", balance)
-    for pledged in PledgeValue.objects.filter(date=day, account__in=cleared):
+    for pledged in PledgeValue.objects.filter(which, date=day):
         covers[pledged.account_id or 0, pledged.currency].collateral += pledged.value
     return dict(covers)
 

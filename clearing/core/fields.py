@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.db import models
-from django.db.models.functions import Upper
+from django.db.models.functions import Collate
+from django.db.models.lookups import IContains, IExact
 
 from clearing.rules.terms import Term
 
@@ -23,9 +24,29 @@ def exact(**options: Any) -> Any:
     return models.DecimalField(max_digits=36, decimal_places=10, **options)
 
 
+class Code(models.CharField):
+    def db_type(self, connection: Any) -> str:
+        """Under the name `varchar`, Django would add a second index for LIKE, which byte order does not need."""
+        return f"character varying({self.max_length})"
+
+
+class _AnyCase(models.Lookup):
+    def process_lhs(self, compiler: Any, connection: Any, lhs: Any = None) -> Any:
+        return super().process_lhs(compiler, connection, Collate(self.lhs, "default"))
+
+
+Code.register_lookup(type("CodeIExact", (_AnyCase, IExact), {}))
+Code.register_lookup(type("CodeIContains", (_AnyCase, IContains), {}))
+
+
+def upper_code() -> models.Func:
+    """In byte order only a to z have capitals, so `Peña` would not be found as `PEÑA`."""
+    return models.Func("code", template='UPPER(%(expressions)s COLLATE "default")')
+
+
 def code(**options: Any) -> Any:
     # Byte order sorts the same on every server, and is the fastest to index.
-    return models.CharField(max_length=64, db_collation="C", **options)
+    return Code(max_length=64, db_collation="C", **options)
 
 
 def currency() -> Any:
@@ -40,7 +61,7 @@ def bulk_key(to: type[models.Model], **options: Any) -> Any:
     """A foreign key of a table that is filled in bulk.
 
     PostgreSQL checks a real one row by row, which takes longer than the insert itself.
-    `guards.references` checks a whole statement at once instead.
+    `guards.references` checks a whole statement at once instead, where the ids come from outside.
     """
     return models.ForeignKey(to, models.DO_NOTHING, db_constraint=False, db_index=False, related_name="+", **options)
 
@@ -59,4 +80,4 @@ def unique(name: str, *fields: str) -> models.UniqueConstraint:
 
 def unique_code(name: str) -> models.UniqueConstraint:
     """Files may spell a code in any letter case, so two codes must differ by more."""
-    return models.UniqueConstraint(Upper("code"), name=name)
+    return models.UniqueConstraint(upper_code(), name=name)

@@ -66,6 +66,17 @@ def no_backdating(*, inputs: bool = False) -> pgtrigger.Trigger:
     return per_statement("closed_insert", pgtrigger.Insert, new="added", body=_day_is_open(inputs, "added"))
 
 
+def no_backdating_in_bulk() -> pgtrigger.Trigger:
+    """The same for a day's inputs, without keeping a second copy of a million rows for the trigger to read."""
+    return pgtrigger.Trigger(
+        name="closed_insert",
+        when=pgtrigger.After,
+        operation=pgtrigger.Insert,
+        condition=pgtrigger.Condition("NEW.date <= last_started_day()"),
+        func=refuse("'a closed day never changes: ' || TG_TABLE_NAME"),
+    )
+
+
 def frozen_once_closed(*, inputs: bool = False) -> list[pgtrigger.Trigger]:
     """No row of a closed day is added, changed or removed."""
     both = _day_is_open(inputs, "added", "removed")

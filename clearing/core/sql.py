@@ -37,6 +37,7 @@ def whole_sets() -> Iterator[None]:
 
 def analyse(*models: type[Model]) -> None:
     """Tell the planner about rows just written in bulk, before a page asks for them."""
+    execute("SET LOCAL default_statistics_target = 20")  # A small sample tells it enough.
     execute(f"ANALYZE (SKIP_LOCKED) {', '.join(model._meta.db_table for model in models)}")
 
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from clearing.contracts.models import Contract
 from clearing.members.queries import clearing_members
+from clearing.members.shards import Accounts
 from clearing.risk.market_data import MarketData
 from clearing.risk.models import AccountMargin
 from clearing.risk.scenarios import Scenario, scenarios_on
@@ -35,6 +36,7 @@ def reverse_stress(*, day: date, segment: str, fund: Decimal) -> list[Breaking]:
     revalue = valuation.Valuation(MarketData(day=day, contracts=Contract.objects.filter(pk__in=held))).stress
     margins = {(m.account_id, m.currency): m.initial_margin for m in AccountMargin.objects.filter(date=day)}
     members, scenarios = list(clearing_members(day)), scenarios_on(day)
+    books = {member: stress.holdings(day, Accounts.cleared_by(member.pk, day)) for member in members}
     below, found = dict.fromkeys(range(len(scenarios)), 0), {}
     for step in _STEPS:
         count = MOST_TIMES if step == _STEPS[0] else 10
@@ -44,8 +46,9 @@ def reverse_stress(*, day: date, segment: str, fund: Decimal) -> list[Breaking]:
         scaled, risks = [scenarios[n].times(hundredths / 100) for n, hundredths in tries], []
         arrays = revalue(scaled)
         for member in members:
-            book = stress.Book(day, member.pk)
-            if risk := book.risks(book.costs(arrays, scaled), margins)[1].get(segment):
+            costs = stress.costs(day, books[member], arrays, scaled)
+            by_account = stress.account_risks(costs, margins)
+            if risk := stress.member_risks(day, member.pk, costs.accounts, by_account, costs).get(segment):
                 risks.append((stress.party(member), risk.own + risk.clients + risk.concentration))
         below = {}
         for column, (n, hundredths) in enumerate(tries):

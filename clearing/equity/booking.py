@@ -27,6 +27,7 @@ _BOOK = f"""
             coalesce(settlement_date, %(standard)s), CASE WHEN kind = 'special' AND time >= %(late)s THEN %(second)s END
         ) AS due
         FROM trades_trade WHERE date = %(day)s AND contract_id = ANY(%(securities)s)
+        AND EXISTS (SELECT FROM trades_turnover WHERE date = %(day)s AND contract_id = ANY(%(securities)s))
     ), amended AS (
         SELECT a.*, t.date AS trade_date, coalesce((SELECT due FROM traded WHERE id = t.id), (
             SELECT settlement_date FROM equity_obligation WHERE date = t.date AND trade_id = t.id LIMIT 1

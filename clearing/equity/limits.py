@@ -15,7 +15,7 @@ from clearing.risk.models import EquityMargin
 from clearing.rules.equity import TradeKind
 from clearing.rules.families import SECURITIES
 from clearing.rules.membership import SegmentCode
-from clearing.trades.operations import register_trades
+from clearing.trades.operations import Register
 
 
 def load_limits(sheet: Sheet, *, actor: str) -> Tally:
@@ -63,21 +63,32 @@ def limits_passed(day: date, *, member: Member, taking: Account) -> list[str]:
     ]
 
 
-def register_within_limits(sheet: Sheet, *, actor: str) -> Tally:
+def register_within_limits(pieces: Iterable[Sheet], *, actor: str) -> Tally:
     """An off-market trade is refused if the file takes either member further over a limit."""
-    if not (sheet.frame["kind"] == TradeKind.OFF_MARKET.value).any() or not (
-        limits := _limits(max(sheet.frame["date"]))
-    ):
-        return register_trades(sheet, actor=actor)
+    register = Register()
+    for sheet in pieces:
+        off_market = (sheet.frame["kind"] == TradeKind.OFF_MARKET.value).any()
+        if off_market and not sheet.problem_count and (limits := _limits(max(sheet.frame["date"]))):
+            _add_within(limits, sheet, register)
+        else:
+            sheet.check()
+            register.add(sheet)
+    return register.finish()
+
+
+def _add_within(limits: dict[int, int], sheet: Sheet, register: Register) -> None:
     holders = dict(Tenure.objects.order_by("since", "pk").values_list("account", "member"))
     accounts = list(Account.objects.filter(segment=SegmentCode.EQUITY, sweeps_to=None))
 
     def positions() -> Counter[tuple[int, int]]:
+        register.recorder.store()
         return _positions(
             ((*key[:2], lots[0].shares) for key, lots in lots_with_open_trades(accounts).items()), holders
         )
 
-    before, tally, after = positions(), register_trades(sheet, actor=actor), positions()
+    before = positions()
+    register.add(sheet)
+    after = positions()
     for row in (row for row in sheet.rows() if row.kind == TradeKind.OFF_MARKET and row.contract_id in limits):
         for side in ("buyer", "seller"):
             key, limit = (holders[getattr(row, f"{side}_id")], row.contract_id), limits[row.contract_id]
@@ -88,4 +99,3 @@ def register_within_limits(sheet: Sheet, *, actor: str) -> Tally:
                     f"its member would have {after[key]:,} {row.contract} unsettled, over the limit of {limit:,}",
                 )
     sheet.check()
-    return tally

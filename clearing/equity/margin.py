@@ -22,10 +22,11 @@ from clearing.rules.equity import Half, Lot, views
 from clearing.rules.events import Event
 from clearing.rules.families import SECURITIES
 from clearing.rules.margin import IntervalType
-from clearing.rules.membership import Registration
+from clearing.rules.membership import Registration, SegmentCode
 from clearing.rules.money import ZERO, rounded, to_cents
 from clearing.rules.parameters import LARGE_POSITION_TIERS, Settings
-from clearing.trades.models import Leg, Side
+from clearing.trades.dealings import legs_of
+from clearing.trades.models import Side
 
 Key = tuple[int, int, str]
 """Account, security and half."""
@@ -157,11 +158,11 @@ def lots_with_open_trades(accounts: Iterable[Account]) -> Lots:
     kept, lots = {account.pk: account for account in accounts}, no_lots()
     for row in EquityMargin.objects.filter(date__in=[last_closed_day()], account__in=kept):
         lots[row.account_id, row.contract_id, row.half] = row.lots
-    legs = Leg.objects.filter(
-        Q(account__in=kept) | Q(account__sweeps_to__in=kept),
-        date__gte=first_open_date(),
-        contract__family__in=SECURITIES,
+    holders, first = (
+        Account.objects.filter(Q(pk__in=kept) | Q(sweeps_to__in=kept), segment=SegmentCode.EQUITY),
+        first_open_date(),
     )
+    legs = legs_of(holders, first).filter(contract__family__in=SECURITIES)
     signed = Case(When(side=Side.BUY, then=F("quantity")), default=-F("quantity"))
     totals = legs.values_list("account", "account__sweeps_to", "contract", "side")
     for own, sweeps_to, contract_id, side, shares, value in totals.annotate(

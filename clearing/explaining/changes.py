@@ -13,7 +13,6 @@ import polars as pl
 from django.db.models import Q, Sum
 
 from clearing.contracts.models import Contract
-from clearing.core import sql
 from clearing.core.frames import copy_in, copy_out
 from clearing.core.queries import calendar
 from clearing.equity.margin import Lots, by_account, margin_lots, no_lots
@@ -21,42 +20,29 @@ from clearing.equity.models import Obligation
 from clearing.equity.prices import Closes
 from clearing.kernels.portfolios import Margins, margins_of
 from clearing.members.models import Tenure
-from clearing.members.queries import IS_CLEARED
+from clearing.members.shards import Accounts, Shard
 from clearing.risk.models import CAUSES, AccountMargin, EquityMargin, MarginChange
 from clearing.risk.stored import stored_arrays
 from clearing.rules.equity import Lot
 from clearing.rules.money import ZERO
+from clearing.trades.positions import open_positions, with_registration
 
 # A cancellation is a matter of trades, so it is left to them.
-_MOVES = f"""
-    SELECT step, account_id, contract_id, long, short, registration = 'gross' FROM (
-        SELECT 'held' AS step, account_id, contract_id, long, short FROM trades_position
-        WHERE date = %(previous)s AND account_id {IS_CLEARED} AND long + short > 0
-        UNION ALL
-        SELECT CASE kind WHEN 'adjustment' THEN 'adjusted' ELSE 'moved' END, account_id, contract_id, long, short
-        FROM trades_amendment
-        WHERE date = %(day)s AND account_id {IS_CLEARED} AND (long, short) <> (0, 0) AND kind <> 'cancellation'
-        UNION ALL
-        SELECT 'ended', account_id, contract_id, long, short FROM trades_ending
-        WHERE date = %(day)s AND account_id {IS_CLEARED}
-    ) moves JOIN members_account account ON account.id = account_id
-"""
-_TODAY = """
-    SELECT 'today', account_id, contract_id, long, short, registration = 'gross'
-    FROM trades_position JOIN members_account account ON account.id = account_id
-    WHERE date = %(day)s AND account_id = ANY(%(accounts)s::bigint[])
+_MOVES = """
+    SELECT CASE kind WHEN 'adjustment' THEN 'adjusted' ELSE 'moved' END, account_id, contract_id, long, short
+    FROM trades_amendment WHERE date = %(day)s AND account_id {0} AND (long, short) <> (0, 0) AND kind <> 'cancellation'
+    UNION ALL
+    SELECT 'ended', account_id, contract_id, long, short FROM trades_ending WHERE date = %(day)s AND account_id {0}
 """
 _COLUMNS = {"step": pl.String, **dict.fromkeys(("account_id", "contract_id", "long", "short"), pl.Int64)}
-_COLUMNS |= {"gross": pl.String}
 
 Steps = list[tuple[str, Margins]]
 """Each cause, with the margins once it has had its effect. The first is where they start."""
 
 
-def explain_changes(*, day: date, previous: date | None, clearer_id: int) -> None:
+def explain_changes(*, day: date, previous: date | None, shard: Shard) -> None:
     """After the shard's margins are stored."""
-    cleared = Tenure.objects.on(day).filter(clearing_member=clearer_id)
-    theirs = Q(account__in=cleared.values("account"))
+    theirs = shard.rows
     (before, raised_before), (after, raised) = (_stored(when, theirs) for when in (previous, day))
     equity = _equity_steps(day, previous, theirs)
     start, end = (
@@ -64,7 +50,7 @@ def explain_changes(*, day: date, previous: date | None, clearer_id: int) -> Non
         for totals, extra, unsettled in ((before, raised_before, equity[0][1]), (after, raised, equity[-1][1]))
     )
     chains = [
-        _derivative_steps(day, previous, clearer_id, start, end),
+        _derivative_steps(day, previous, shard.accounts, start, end),
         equity,
         [("", raised_before), ("parameters", raised)],
     ]
@@ -74,9 +60,10 @@ def explain_changes(*, day: date, previous: date | None, clearer_id: int) -> Non
             causes[cause][key] += later.get(key, ZERO) - earlier.get(key, ZERO)
 
     # Its new member is to see nothing of an account's past, so all of its margin came by transfer.
-    same = Tenure.objects.on(previous or day).filter(theirs, clearing_member=clearer_id)
-    came = set(cleared.filter(since__gt=previous or day).values_list("account", "member"))
-    ported = {pk for pk, _ in came - set(same.values_list("account", "member"))} & {pk for pk, _ in before}
+    parties, tenures = ("account", "member", "clearing_member"), Tenure.objects.filter(theirs)
+    came = set(tenures.on(day).filter(since__gt=previous or day).values_list(*parties))
+    same = set(tenures.on(previous or day).filter(until__isnull=False).values_list(*parties))
+    ported = {pk for pk, _, _ in came - same} & {pk for pk, _ in before}
     rows = []
     for key in sorted(before.keys() | after.keys()):
         opening, closing = before.get(key, ZERO), after.get(key, ZERO)
@@ -97,14 +84,14 @@ def _stored(day: date | None, theirs: Q) -> tuple[Margins, Margins]:
     return {(pk, currency): margin for pk, currency, margin, _ in figures}, raised
 
 
-def _derivative_steps(day: date, previous: date | None, clearer_id: int, start: Margins, end: Margins) -> Steps:
-    with sql.whole_sets():
-        moves = copy_out(_MOVES, _COLUMNS, {"day": day, "previous": previous, "clearer": clearer_id})
+def _derivative_steps(day: date, previous: date | None, which: Accounts, start: Margins, end: Margins) -> Steps:
+    changed = with_registration(copy_out(_MOVES.format(which.sql), _COLUMNS, {"day": day, **which.given}), which)
+    moves = pl.concat([changed, open_positions(previous, which).with_columns(step=pl.lit("held"))], how="diagonal")
     stored, step = stored_arrays(day), pl.col("step")
     live = moves.filter(pl.col("contract_id").is_in(stored.arrays.contract_ids))
 
     def positions(rows: pl.DataFrame, *steps: str) -> pl.DataFrame:
-        chosen = rows.filter(step.is_in(steps)).group_by("account_id", "contract_id", gross=pl.col("gross") == "t")
+        chosen = rows.filter(step.is_in(steps)).group_by("account_id", "contract_id", "gross")
         summed, both = chosen.agg(pl.col("long", "short").sum()), pl.min_horizontal("long", "short")
         netted = pl.when("gross").then(pl.min_horizontal(both, 0)).otherwise(both)
         return summed.with_columns(pl.col("long", "short") - netted)
@@ -120,8 +107,8 @@ def _derivative_steps(day: date, previous: date | None, clearer_id: int, start: 
         steps.append(("transfers", margins_of(stored.arrays, positions(live, "held", "adjusted", "moved"))))
     unexercised = end
     if accounts := set(live.filter(step == "ended")["account_id"]):
-        today = copy_out(_TODAY, _COLUMNS, {"day": day, "accounts": list(accounts)})
-        rows = pl.concat([live, today]).filter(pl.col("contract_id").is_in(stored.arrays.contract_ids))
+        today = open_positions(day, Accounts.listed(list(accounts))).with_columns(step=pl.lit("today"))
+        rows = pl.concat([live, today], how="diagonal").filter(pl.col("contract_id").is_in(stored.arrays.contract_ids))
         unexercised = {key: margin for key, margin in end.items() if key[0] not in accounts}
         unexercised |= margins_of(stored.arrays, positions(rows, "today", "ended"))
     return [*steps, ("trades", unexercised), ("expiries", end)]

@@ -5,16 +5,21 @@ import csv
 import io
 import re
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 import polars as pl
 
 MOST_UNPACKED_BYTES = 1 << 30
+MOST_HELD_BYTES = 64 << 20
+"""Of a workbook's parts other than its sheets, which are read whole."""
+MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 3_000_000, 200, 20_000_000
 HEADER_SEARCH_ROWS = 50
+_TOO_MANY_CELLS = f"it has over {MOST_CELLS:,} cells; split it into several files"
 DELIMITERS = ",;\t|"
 
 # Almost any bytes decode as Windows-1252. A run of high bytes is another script, and a UTF-8 accent a mixed file.
@@ -30,16 +35,17 @@ class Unreadable(Exception):
 
 @dataclass(frozen=True)
 class Cells:
-    rows: pl.Series
-    """One list of strings per row."""
+    rows: pl.DataFrame
+    """A column for each place in a row. Where a row is shorter, or a cell empty, it may be null."""
     header_index: int
     point_by_default: bool
     """Whether `1.234` has a decimal point unless its column shows otherwise."""
 
 
-def read_cells(content: bytes, score: HeaderScore) -> Cells:
+def read_cells(content: bytes, score: HeaderScore, decimal: str | None = None) -> Cells:
+    """A workbook's numbers are written with the `decimal` mark that has been stated for its texts."""
     if content.startswith(b"PK\x03\x04"):
-        return _from_workbook(content, score)
+        return _from_workbook(content, score, "," if decimal == "comma" else ".")
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise Unreadable("this is an old or password-protected Excel file; save it as XLSX or CSV")
     return _from_text(_decode(content), score)
@@ -74,15 +80,50 @@ def _decode(content: bytes) -> str:
 
 
 def _from_text(text: str, score: HeaderScore) -> Cells:
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    if text.count("\n") > MOST_ROWS:
+        raise Unreadable(f"it has over {MOST_ROWS:,} rows; split it into several files")
     top = text[:100_000].split("\n")[:HEADER_SEARCH_ROWS]
     delimiter = max(DELIMITERS, key=lambda d: _best_header([line.split(d) for line in top], score)[0])
-    if '"' in text:
-        rows = pl.Series(_split_quoted(text, delimiter), dtype=pl.List(pl.String))
-    else:  # Bulk files have no quotes, and this way is several times faster.
-        rows = pl.Series(text.split("\n"), dtype=pl.String).str.split(delimiter)
-    header_index = _best_header(rows.head(HEADER_SEARCH_ROWS).to_list(), score)[1]
-    return Cells(rows, header_index, point_by_default=delimiter == ",")
+    if text.count(delimiter) > MOST_CELLS:
+        raise Unreadable(_TOO_MANY_CELLS)
+    rows = _table(_split_quoted(text, delimiter)) if '"' in text else _split_plain(text, delimiter, top)
+    first = [[cell or "" for cell in row] for row in rows.head(HEADER_SEARCH_ROWS).rows()]
+    return Cells(rows, _best_header(first, score)[1], point_by_default=delimiter == ",")
+
+
+def _split_plain(text: str, delimiter: str, top: list[str]) -> pl.DataFrame:
+    """Bulk files have no quotes and rows of one width, and polars reads those many times faster."""
+    width = max(line.count(delimiter) for line in top) + 1
+    if MOST_COLUMNS >= top[0].count(delimiter) + 1 == width > 1:
+        with suppress(pl.exceptions.PolarsError):
+            rows = pl.read_csv(
+                text.encode(), has_header=False, separator=delimiter, quote_char=None, infer_schema=False
+            )
+            if len(rows) == text.count("\n") + (not text.endswith("\n")):
+                return rows.rechunk()
+    return _table(line.split(delimiter) for line in text.removesuffix("\n").split("\n"))
+
+
+def _within_limit(width: int) -> int:
+    if width > MOST_COLUMNS:
+        raise Unreadable(f"a row has over {MOST_COLUMNS} columns")
+    return width
+
+
+def _table(rows: Iterable[list[str]]) -> pl.DataFrame:
+    """Spreadsheets pad rows with empty cells, which do not count as columns."""
+    cells = pl.Series([_unpadded(row) for row in rows], dtype=pl.List(pl.String))
+    width = _within_limit(cast(int, cells.list.len().max() or 1))
+    if width * len(cells) > MOST_CELLS:
+        raise Unreadable(_TOO_MANY_CELLS)
+    return pl.DataFrame({str(n): cells.list.get(n, null_on_oob=True) for n in range(width)})
+
+
+def _unpadded(row: list[str]) -> list[str]:
+    while row and not row[-1]:
+        row.pop()
+    return row
 
 
 def _split_quoted(text: str, delimiter: str) -> list[list[str]]:
@@ -94,16 +135,18 @@ def _split_quoted(text: str, delimiter: str) -> list[list[str]]:
     return rows
 
 
-def _from_workbook(content: bytes, score: HeaderScore) -> Cells:
+def _from_workbook(content: bytes, score: HeaderScore, mark: str) -> Cells:
     # openpyxl, because it tells which cells are formatted as percentages. Slow to import.
     import openpyxl
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
-                raise Unreadable("the workbook unpacks to more than 1 GiB; save it as CSV")
+            sizes = {part.filename: part.file_size for part in archive.infolist()}
+        held = sum(size for name, size in sizes.items() if not name.startswith(("xl/worksheets/", "xl/media/")))
+        if sum(sizes.values()) > MOST_UNPACKED_BYTES or held > MOST_HELD_BYTES:
+            raise Unreadable("the workbook unpacks to more than 1 GiB, or its texts to more than 64 MB; save it as CSV")
         workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        sheets = {sheet.title: _sheet_rows(sheet) for sheet in workbook.worksheets}
+        sheets = {sheet.title: _sheet_rows(sheet, mark) for sheet in workbook.worksheets}
     except Unreadable:
         raise
     except Exception as error:  # A damaged workbook can fail in any layer: zip, XML or cell.
@@ -116,18 +159,20 @@ def _from_workbook(content: bytes, score: HeaderScore) -> Cells:
         raise Unreadable("the workbook has no sheet")
     if best and len(titles) > 1:
         raise Unreadable(f"sheets {', '.join(titles)} all hold this table; give each its own file")
-    rows = pl.Series(sheets[titles[0]], dtype=pl.List(pl.String))
-    return Cells(rows, headers[titles[0]][1], point_by_default=False)
+    return Cells(_table(sheets[titles[0]]), headers[titles[0]][1], point_by_default=False)
 
 
-def _sheet_rows(sheet: Any) -> list[list[str]]:
+def _sheet_rows(sheet: Any, mark: str) -> list[list[str]]:
     sheet.reset_dimensions()  # Some programs declare a wrong size, which would cut rows off.
-    rows = [[_cell_text(cell) for cell in row] for row in sheet.iter_rows()]
-    width = max(map(len, rows[:HEADER_SEARCH_ROWS]), default=0)
-    return [row + [""] * (width - len(row)) for row in rows]
+    rows, cells = [], 0
+    for row in sheet.iter_rows():
+        rows.append(_unpadded([_cell_text(cell, mark) for cell in row]))
+        if (cells := cells + len(row)) > MOST_CELLS or len(rows) > MOST_ROWS:
+            raise Unreadable(f"sheet {sheet.title} has too many rows or cells; save it as CSV")
+    return rows
 
 
-def _cell_text(cell: Any) -> str:
+def _cell_text(cell: Any, mark: str) -> str:
     value = cell.value
     if isinstance(value, datetime) and value.time() == time():
         value = value.date()
@@ -137,11 +182,11 @@ def _cell_text(cell: Any) -> str:
         return "" if value is None else str(value)
     number = Decimal(value if isinstance(value, int) else f"{value:.15g}")  # The digits that Excel shows.
     if "%" in cell.number_format and '"%"' not in cell.number_format and "\\%" not in cell.number_format:
-        return f"{_unambiguous(number * 100)}%"
-    return _unambiguous(number)
+        return f"{_unambiguous(number * 100, mark)}%"
+    return _unambiguous(number, mark)
 
 
-def _unambiguous(number: Decimal) -> str:
+def _unambiguous(number: Decimal, mark: str) -> str:
     """A fourth decimal keeps 5.921 from being taken for five thousand."""
-    text = f"{number.normalize():f}"
-    return text + "0" if len(text.partition(".")[2]) == 3 else text
+    text = f"{number.normalize():f}".replace(".", mark)
+    return text + "0" if len(text.partition(mark)[2]) == 3 else text

@@ -89,13 +89,13 @@ class Number(Column):
 
     def parse(self, sheet: Sheet, conventions: Conventions) -> pl.Expr:
         text = self._plain_text(sheet, conventions)
+        value = text.cast(pl.Decimal(38, self.places), strict=False)
         fraction = rf"(\.\d{{0,{self.places}}}0*)?$"
         unreadable = self.cell.is_not_null() & text.is_null()
         self.refuse(sheet, unreadable, "is not a number, or not written like the rest of its column")
         too_fine = f"has more than {self.places} decimals" if self.places else "is not a whole number"
         self.refuse(sheet, ~text.str.contains(rf"^-?\d*{fraction}"), too_fine)
         self.refuse(sheet, text.str.contains(rf"^-?0*[1-9]\d{{{self.digits}}}"), "is too large")
-        value = text.cast(pl.Decimal(38, self.places), strict=False)
         if self.sign == "positive":
             self.refuse(sheet, value <= 0, "must be above zero")
         if self.sign == "not negative":
@@ -110,6 +110,8 @@ class Number(Column):
         bare = r"^-?\d+(\.\d+)?$" if self.places else r"^-?\d+$"
         presumed = conventions.decimal or ("point" if sheet.point_by_default else None)
         if presumed == "point" and sheet.all(self.cell.str.contains(bare)):
+            if sheet.count(self.cell.str.contains(".", literal=True)):
+                sheet.formats[self.name] = "with a decimal point"
             return self.cell
 
         text = self.cell.str.replace("−", "-", literal=True).str.strip_prefix("+")
@@ -125,8 +127,10 @@ class Number(Column):
         # In a comma-separated file, one stray `19,5` must not turn every `5.921` into thousands.
         overruled = sheet.point_by_default and only_comma and sheet.count(differ & ~text.str.contains(","))
         if only_point >= max(only_comma, 1):
+            sheet.formats[self.name] = "with a decimal point"
             return point
         if only_comma and not overruled:
+            sheet.formats[self.name] = "with a decimal comma"
             return comma
         self.refuse(
             sheet,
@@ -165,7 +169,9 @@ class Day(Column):
         if order is None:
             days, months = sheet.count(first > 12), sheet.count(second > 12)
             order = "day-first" if days >= months else "month-first"
-            if not days and not months:
+            if days or months:
+                sheet.formats[self.name] = order
+            else:
                 self.refuse(
                     sheet,
                     (first != second) & (first != second).is_first_distinct(),

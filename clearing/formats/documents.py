@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
+from itertools import islice
 from typing import Any, Literal
 
 from clearing.rules.calendar import MADRID
@@ -98,6 +99,11 @@ class Section:
     """The fields that a printed table adds up, per currency."""
     implied: Sequence[str] = ()
     """The fields that a printed table leaves out, because the document's heading gives them."""
+
+    def first(self, count: int) -> list[Record]:
+        """Where the records can be sliced, the database then sorts for only so many."""
+        records = self.records
+        return list(records[:count] if hasattr(records, "__getitem__") else islice(records, count))
 
     def total_rows(self, records: list[Record]) -> list[Record]:
         if not self.totals or len(records) < 2:

@@ -27,24 +27,26 @@ def read_history(name: str, content: bytes, conventions: Conventions, *, column:
     headings = {**_HEADINGS, "close": (*_HEADINGS["close"], *filter(None, [column.lower()]))}
     wanted = {heading for names in headings.values() for heading in names}
     try:
-        cells = read_cells(content, lambda row: len(wanted.intersection(map(_plain, row))))
+        cells = read_cells(content, lambda row: len(wanted.intersection(map(_plain, row))), conventions.decimal)
     except Unreadable as error:
         raise _refusal(name, str(error)) from error
-    header = [_plain(cell) for cell in cells.rows[cells.header_index]] if len(cells.rows) else []
+    header = [_plain(cell or "") for cell in cells.rows.row(cells.header_index)] if len(cells.rows) else []
     at = {key: next((header.index(each) for each in names if each in header), None) for key, names in headings.items()}
     if missing := [key for key in ("date", "close") if at[key] is None]:
         raise _refusal(name, f"it has no {missing[0]} column; that is headed {', '.join(headings[missing[0]])}")
-    body = cells.rows.to_frame("cells").with_row_index("row", offset=1).slice(cells.header_index + 1)
+    body = cells.rows.with_row_index("row", offset=1).slice(cells.header_index + 1)
+    every_cell = pl.concat(body.get_columns()[1:]).str.strip_chars()
     # The closes alone can be ambiguous, as 11,489 is. A volume or a percentage beside them seldom is.
-    if not conventions.decimal and body["cells"].explode().str.strip_chars().str.contains(_COMMA_DECIMAL).mean() > 0.1:  # type: ignore[operator]
+    if not conventions.decimal and (every_cell.str.contains(_COMMA_DECIMAL).mean() or 0) > 0.1:  # type: ignore[operator]
         conventions = replace(conventions, decimal="comma")
 
     def cell(key: str) -> pl.Expr:
-        text = pl.col("cells").list.get(at[key] or 0, null_on_oob=True).str.strip_chars()
+        text = pl.nth((at[key] or 0) + 1).str.strip_chars()
         return pl.when(~text.str.to_lowercase().is_in(_EMPTY) & (at[key] is not None)).then(text).alias(key)
 
     midnight = cell("date").str.replace(r"[T ]00:00:00(Z|[+-]\d\d:?\d\d)$", "")
-    stray = pl.col("cells").list.slice(len(header)).list.join("").str.strip_chars() != ""
+    width = max(n for n, heading in enumerate(header) if heading) + 1
+    stray = pl.any_horizontal(False, *(pl.col(n).str.strip_chars() != "" for n in cells.rows.columns[width:]))
     frame = body.select("row", midnight, cell("close"), cell("volume"), stray=stray)
     sheet = Sheet(
         name, frame.filter(pl.col("date").is_not_null() | pl.col("close").is_not_null()), cells.point_by_default

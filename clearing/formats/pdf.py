@@ -1,7 +1,6 @@
 """A document as a PDF."""
 
 import io
-from itertools import islice
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -73,7 +72,7 @@ def _paragraph(text: str, style: ParagraphStyle) -> Paragraph:
 
 
 def _table(section: Section) -> Flowable:
-    records = list(islice(section.records, MOST_ROWS + 1))
+    records = section.first(MOST_ROWS + 1)
     if not records:
         return _paragraph("None.", _TEXT)
     if len(records) > MOST_ROWS:

@@ -24,6 +24,10 @@ class Sheet:
     """Optional columns that the file leaves out, as against leaving their cells empty."""
     ignored: list[str] = field(default_factory=list)
     """Columns that the file has and its kind does not."""
+    formats: dict[str, str] = field(default_factory=dict)
+    """By column, the decimal mark or the order of dates, where its cells depend on one."""
+    header_row: int = 0
+    last_row: int = 0
     problems: list[Problem] = field(default_factory=list)
     problem_count: int = 0
 
@@ -53,6 +57,8 @@ class Sheet:
             self.problems.append(Problem(reason, self.name, row.row, column))
 
     def fault_where(self, where: pl.Expr, column: str, reason: pl.Expr) -> None:
+        if not self.frame.select(where.any()).item():
+            return
         faulty = self.frame.filter(where)
         self.problem_count += len(faulty)
         for row, text in faulty.head(MOST_PROBLEMS).select("row", reason.alias("reason")).iter_rows():

@@ -17,15 +17,16 @@ def read_table(name: str, content: bytes, columns: Sequence[Column], conventions
     """Typed values for `columns`. Faults in cells are left on the sheet, so that all are reported at once."""
     names = {column.name for column in columns}
     try:
-        cells = read_cells(content, lambda row: len(names.intersection(map(_heading, row))))
+        cells = read_cells(content, lambda row: len(names.intersection(map(_heading, row))), conventions.decimal)
     except Unreadable as error:
         _refuse(name, [str(error)])
-    header = [_heading(cell) for cell in cells.rows[cells.header_index]] if len(cells.rows) else []
+    header = [_heading(cell or "") for cell in cells.rows.row(cells.header_index)] if len(cells.rows) else []
     _check_header(name, header, columns)
 
-    body = cells.rows.to_frame("cells").with_row_index("row", offset=1).slice(cells.header_index + 1)
+    body = cells.rows.with_row_index("row", offset=1).slice(cells.header_index + 1)
     ignored = [heading for heading in header if heading and heading not in names]
     sheet = Sheet(name, body, cells.point_by_default, absent=names - set(header), ignored=ignored)
+    sheet.header_row, sheet.last_row = cells.header_index + 1, len(cells.rows)
     _split(sheet, header, columns)
     values = {column.name: column.parse(sheet, conventions) for column in columns}
     for column in columns:
@@ -63,21 +64,26 @@ def _check_header(name: str, header: list[str], columns: Sequence[Column]) -> No
 
 def _split(sheet: Sheet, header: list[str], columns: Sequence[Column]) -> None:
     """Turn rows of cells into named columns of trimmed text, without the empty rows."""
-    cells = pl.col("cells")
-    widest = sheet.frame.select(cells.list.len().max()).item() or 0
 
     def cell(index: int) -> pl.Expr:
-        return cells.list.get(index, null_on_oob=True).str.strip_chars().replace("", None)
+        text = pl.nth(index + 1).str.strip_chars()
+        return pl.when(text != "").then(text)
 
-    unnamed = [index for index, heading in enumerate(header) if not heading]
-    stray = [cell(index).is_not_null() for index in unnamed]
-    if widest > len(header):
-        stray.append(cells.list.slice(len(header)).list.join("").str.strip_chars() != "")
-    sheet.frame = sheet.frame.select(
-        "row",
-        *((cell(header.index(c.name)) if c.name in header else pl.lit(None, pl.String)).alias(c.name) for c in columns),
-        _stray=pl.any_horizontal(False, *stray),
-    ).filter(pl.any_horizontal("_stray", *(column.cell.is_not_null() for column in columns)))
+    stray = [cell(index).is_not_null() for index, heading in enumerate(header) if not heading]
+    sheet.frame = (
+        sheet.frame.lazy()
+        .select(
+            "row",
+            *(
+                (cell(header.index(c.name)) if c.name in header else pl.lit(None, pl.String)).alias(c.name)
+                for c in columns
+            ),
+            _stray=pl.any_horizontal(False, *stray),
+        )
+        .filter(pl.any_horizontal("_stray", *(column.cell.is_not_null() for column in columns)))
+        .collect()
+        .rechunk()
+    )
     sheet.fault_where(pl.col("_stray"), "", pl.lit("has a value under no heading; is a delimiter unquoted?"))
 
 

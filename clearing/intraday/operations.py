@@ -27,7 +27,7 @@ from clearing.rules.collateral import EURO, Purpose
 from clearing.rules.margin import IntervalType
 from clearing.rules.money import ZERO, to_cents
 from clearing.settlement.queries import with_outstanding
-from clearing.trades.models import Amendment, Leg
+from clearing.trades.models import Amendment, TradeList
 from clearing.treasury.capital import fund_values
 from clearing.treasury.movements import call_deposit
 
@@ -74,9 +74,9 @@ def remargin(*, now: datetime, actor: str) -> int:
 
 def _entries(day: date) -> dict[str, int]:
     counts: Counter[str] = Counter()
-    for model in (Leg, Amendment):
+    for model, entries in ((TradeList, Sum("legs")), (Amendment, Count("date"))):
         for own, sweeps_to, count in (
-            model.objects.filter(date=day).values_list("account", "account__sweeps_to").annotate(Count("date"))
+            model.objects.filter(date=day).values_list("account", "account__sweeps_to").annotate(entries)
         ):
             counts[str(sweeps_to or own)] += count
     return counts

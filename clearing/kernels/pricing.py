@@ -7,6 +7,7 @@ import numpy as np
 from numba import njit
 
 from clearing.kernels.arrays import Floats, Ints
+from clearing.kernels.lanes import LANES, in_every_lane, larger, load, store
 
 BLACK_76, BLACK_SCHOLES, BINOMIAL = range(3)
 
@@ -60,7 +61,9 @@ def imply_volatilities(options: Options, prices: Floats, premiums: Floats, toler
 @njit(cache=True, nogil=True, error_model="numpy")
 def _value_options(options: Options, prices: Floats, volatilities: Floats) -> tuple[Floats, Floats]:
     values, deltas = np.empty(prices.shape), np.empty(prices.shape)
-    reduced = np.empty(prices.shape[1])
+    reduced, block = np.empty(prices.shape[1]), np.empty((3 * options.steps + 6) * LANES)
+    skipped = -np.int64(block.ctypes.data // 8) % LANES  # So that no row straddles two cache lines.
+    room = block[skipped : skipped + len(block) - LANES].reshape(-1, LANES)
     for i in range(len(prices)):
         sign, strike, rate = options.sign[i], options.strike[i], options.rate[i]
         years = options.days[i] / YEAR_DAYS
@@ -68,7 +71,7 @@ def _value_options(options: Options, prices: Floats, volatilities: Floats) -> tu
         for k in range(len(reduced)):
             reduced[k] = max(prices[i, k] - dividends, LOWEST_PRICE)
         if options.model[i] == BINOMIAL and years > 0:
-            _tree(options, i, reduced, volatilities[i], values[i], deltas[i])
+            _tree(options, i, reduced, volatilities[i], values[i], deltas[i], room)
             continue
         discount = math.exp(-rate * years)
         growth = 1.0 if options.model[i] == BLACK_76 else 1.0 / discount
@@ -104,35 +107,60 @@ def _dividends_ahead(options: Options, i: int, step: int) -> float:
 
 
 @njit(cache=True, error_model="numpy")
-def _tree(options: Options, i: int, spots: Floats, volatilities: Floats, value: Floats, delta: Floats) -> None:
-    """Cox-Ross-Rubinstein. The scenarios are the innermost loop, which the compiler vectorises."""
+def _tree(
+    options: Options, i: int, spots: Floats, volatilities: Floats, value: Floats, delta: Floats, room: Floats
+) -> None:
+    """Cox-Ross-Rubinstein, a scenario to a lane. `room` holds the levels, then the nodes, then three rows more."""
     steps, width, sign = options.steps, len(spots), options.sign[i]
-    dt = options.days[i] / YEAR_DAYS / steps
-    growth = math.exp(options.rate[i] * dt)
-    up, down = np.empty(width), np.empty(width)
-    levels = np.empty((2 * steps + 1, width))  # sign × spot × u^(row − steps)
-    for k in range(width):
-        u = math.exp(max(volatilities[k], 1e-9) * math.sqrt(dt))
-        p = min(max((growth - 1 / u) / (u - 1 / u), 0.0), 1.0)
-        up[k], down[k] = p / growth, (1 - p) / growth
-        levels[steps, k] = sign * spots[k]
-        for m in range(1, steps + 1):
-            levels[steps + m, k] = levels[steps + m - 1, k] * u
-            levels[steps - m, k] = levels[steps - m + 1, k] / u
+    dt, nodes, spare = options.days[i] / YEAR_DAYS / steps, 2 * steps + 1, 3 * steps + 2
+    growth, root = math.exp(options.rate[i] * dt), math.sqrt(dt)
+    rests = np.empty(steps)  # What exercise adds to a level.
+    for step in range(steps):
+        rests[step] = sign * (_dividends_ahead(options, i, step) - options.strike[i])
 
-    later, now = np.empty((steps + 1, width)), np.empty((steps + 1, width))
-    for j in range(steps + 1):
-        for k in range(width):
-            later[j, k] = max(levels[2 * j, k] - sign * options.strike[i], 0.0)
-    for step in range(steps - 1, -1, -1):
-        if step == 0:
-            for k in range(width):
-                delta[k] = sign * (later[1, k] - later[0, k]) / (levels[steps + 1, k] - levels[steps - 1, k])
-        rest = sign * (_dividends_ahead(options, i, step) - options.strike[i])
-        for j in range(step + 1):
-            level, above, below, node = levels[steps - step + 2 * j], later[j + 1], later[j], now[j]
-            for k in range(width):
-                node[k] = max(up[k] * above[k] + down[k] * below[k], level[k] + rest)
-        later, now = now, later
-    for k in range(width):
-        value[k] = later[0, k]
+    for first in range(0, width, LANES):
+        for lane in range(LANES):
+            k = min(first + lane, width - 1)
+            room[steps, lane], room[spare, lane] = sign * spots[k], math.exp(max(volatilities[k], 1e-9) * root)
+            u = room[spare, lane]
+            p = min(max((growth - 1 / u) / (u - 1 / u), 0.0), 1.0)
+            room[spare + 1, lane], room[spare + 2, lane] = p / growth, (1 - p) / growth
+        factor, up, down = load(room, spare), load(room, spare + 1), load(room, spare + 2)
+        higher = lower = load(room, steps)
+        inverse = in_every_lane(1.0) / factor
+        for m in range(1, steps + 1):  # Row r is sign × spot × u^(r − steps).
+            higher, lower = higher * factor, lower * inverse
+            store(room, steps + m, higher)
+            store(room, steps - m, lower)
+        nothing, less_strike = in_every_lane(0.0), in_every_lane(-sign * options.strike[i])
+        for j in range(steps + 1):
+            store(room, nodes + j, larger(load(room, 2 * j) + less_strike, nothing))
+
+        lowest, highest = _worth_something(room, steps, sign, rests[0] == -sign * options.strike[i])
+        for step in range(steps - 1, -1, -1):
+            if step == 0:
+                for lane in range(min(LANES, width - first)):
+                    rise = room[nodes + 1, lane] - room[nodes, lane]
+                    delta[first + lane] = sign * rise / (room[steps + 1, lane] - room[steps - 1, lane])
+            start = max(lowest - (steps - step), 0)
+            rest, below = in_every_lane(rests[step]), load(room, nodes + start)
+            for j in range(start, min(step, highest) + 1):
+                above = load(room, nodes + j + 1)
+                store(room, nodes + j, larger(up * above + down * below, load(room, steps - step + 2 * j) + rest))
+                below = above
+        for lane in range(min(LANES, width - first)):
+            value[first + lane] = room[nodes, lane]
+
+
+@njit(cache=True, inline="always")
+def _worth_something(room: Floats, steps: int, sign: float, has_no_dividend: bool) -> tuple[int, int]:
+    """The lowest and highest last node with a payoff in some lane. A node that leads to none of those stays at zero.
+
+    But for a call before a dividend, which may be worth exercising where it could not end in the money.
+    """
+    for ends in range(steps + 1 if sign < 0 or has_no_dividend else 0):
+        j = ends if sign > 0 else steps - ends
+        for lane in range(LANES):
+            if room[2 * steps + 1 + j, lane] != 0:
+                return (j, steps) if sign > 0 else (0, j)
+    return 0, steps

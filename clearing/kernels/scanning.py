@@ -70,7 +70,7 @@ def scan(market: Market, portfolios: Ints, contracts: Ints, quantities: Floats) 
     Long one future of multiplier 10 with an interval of 900 points costs 9,000. With a short one in the
     next expiry, 30 points away, at a spread factor of 1.2, the cost is nil and the charge 360.
     """
-    order = np.lexsort((contracts, portfolios))
+    order = np.argsort(portfolios * len(market.multiplier) + contracts)
     portfolios, contracts = portfolios[order], contracts[order]
     units = quantities[order] * market.multiplier[contracts]
     classes = market.margin_class[contracts]

@@ -71,7 +71,7 @@ class Entry(models.Model):
 
 
 class Posting(models.Model):
-    entry = models.ForeignKey(Entry, models.PROTECT, related_name="postings")
+    entry = models.ForeignKey(Entry, models.DO_NOTHING, db_constraint=False, related_name="postings")
     date = models.DateField()
     """The entry's, repeated so that a balance needs no join."""
     book = fields.term(Book)
@@ -100,7 +100,7 @@ class Posting(models.Model):
         ]
         triggers = [
             guards.append_only(),
-            guards.references(member_id="members_member", account_id="members_account"),
+            guards.references(entry_id="ledger_entry", member_id="members_member", account_id="members_account"),
             guards.per_statement(
                 "balanced",
                 pgtrigger.Insert,

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import polars as pl
 from django.db import transaction
 
+from clearing.core import sql
 from clearing.core.frames import copy_in
 from clearing.ledger.models import Entry, Posting
 from clearing.rules.money import to_cents
@@ -52,3 +53,13 @@ def post(drafts: Iterable[Draft]) -> None:
         if line.amount
     ]
     copy_in(Posting._meta.db_table, pl.DataFrame(rows, schema=_COLUMNS, orient="row"))
+
+
+def post_selected(reference: str, day: date, lines: str, given: sql.Parameters) -> None:
+    """One entry of many lines, which never leave the database. They are a query for a `Line`'s first five fields."""
+    entry = Entry.objects.create(reference=reference, date=day)
+    sql.execute(
+        f"""INSERT INTO ledger_posting (entry_id, date, book, currency, amount, member_id, account_id)
+            SELECT {entry.pk}, %(posted_on)s, * FROM ({lines}) lines""",
+        {**given, "posted_on": day},
+    )

@@ -15,3 +15,5 @@ class Kind:
     columns: Sequence[Column]
     duty: Duty | None = None
     """Who must approve it when it comes through the portal. The market's own facts need nobody."""
+    in_pieces: bool = False
+    """`load` takes its sheets one after another, since the file may be too large to hold as one."""

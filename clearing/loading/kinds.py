@@ -294,6 +294,7 @@ _ALL = (
             Choice("kind", TradeKind, optional=True),
             Day("settlement_date", optional=True),
         ),
+        in_pieces=True,
     ),
     Kind(
         "exercises",

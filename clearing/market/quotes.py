@@ -37,9 +37,12 @@ def as_on(day: date, contracts: QuerySet[Contract]) -> list[Contract]:
 class Quotes:
     def __init__(self, day: date) -> None:
         self.day = day
-        self.loaded = {price.code: price for price in Price.objects.filter(date=day)}
         self.baskets = baskets_on(day)
         self.suspended = {each.underlying_id: each for each in suspensions_on(day)}
+
+    @cached_property
+    def loaded(self) -> dict[str, Price]:
+        return {price.code: price for price in Price.objects.filter(date=self.day)}
 
     def parts(self, underlying: Underlying) -> list[tuple[Underlying, Decimal]]:
         return self.baskets.get(underlying.pk, [(underlying, Decimal(1))])

@@ -276,6 +276,7 @@ class Topic(Term):
     SIZING = "sizing"
     CONTRIBUTION = "contribution"
     INTRADAY = "intraday"
+    CLOSE = "close"
 
 
 class Notice(models.Model):

@@ -18,7 +18,7 @@ class Scope:
     client_id: int | None = None
     about_id: int | None = None
     """Narrows the scope to one member's share of it."""
-    narrowed: tuple[tuple[str, int], ...] = ()
+    narrowed: tuple[tuple[str, object], ...] = ()
     """Narrows its accounts to one, or to one client's."""
 
     def about(self, holder: Member | Account | Client) -> Self:

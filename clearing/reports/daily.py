@@ -1,5 +1,6 @@
 """The reports of one day's clearing, account by account."""
 
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -12,6 +13,7 @@ from clearing.risk.models import AccountMargin, ClassMargin, MarginChange
 from clearing.rules.flows import FlowKind
 from clearing.rules.margin import Portfolio, Shift
 from clearing.settlement.models import AccountSettlement, CashFlow
+from clearing.trades.dealings import legs_of
 from clearing.trades.models import Leg, Origin, Position, Side
 from clearing.trades.queries import OPEN
 
@@ -41,6 +43,16 @@ STATEMENT_PARTS = (*PAYMENT_PARTS[:-1], Field("default_fund", "money", rare=True
 def of_day(model: type[Model], question: Question) -> QuerySet[Any]:
     rows = model._default_manager.filter(date=question.day)
     return rows if question.scope == HOUSE else rows.filter(account__in=question.scope.accounts(question.day))
+
+
+def legs_in(question: Question, first: date) -> QuerySet[Any]:
+    """From `first` to the question's day."""
+    scope, last = question.scope, question.day
+    if scope == HOUSE:
+        return Leg.objects.filter(date__range=(first, last))
+    if first == last:
+        return legs_of(scope.accounts(last), first, last)
+    return legs_of(scope.tenures().values("account"), first, last).filter(scope.held_then())
 
 
 POSITIONS = AccountReport(
@@ -81,7 +93,7 @@ TRADES = AccountReport(
         Field("entry", "count", rare=True),
     ),
     ("time", "id", "side", "entry"),
-    lambda question: of_day(Leg, question),
+    lambda question: legs_in(question, question.day),
     "No trade is registered for this day. Try another date.",
     dating=Dating.ON_DAY,
 )

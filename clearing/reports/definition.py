@@ -1,7 +1,7 @@
 """One definition per report feeds its page, the command and every export."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from enum import Enum, IntEnum, auto
 from typing import Any
@@ -89,6 +89,12 @@ class Report:
         """Whether its rows are of several days, so that a reader can ask for those since one."""
         return self.dating is Dating.UP_TO_DAY and any(field.name == "date" for field in self.fields)
 
+    def narrowed(self, question: Question, account: str) -> Rows:
+        """For one account, if it is named. Told so beforehand, a query can take a shorter way."""
+        if account and self.by_member:
+            question = replace(question, scope=replace(question.scope, narrowed=(("account__code", account),)))
+        return self.rows(question)
+
     def section(self, rows: Rows) -> Section:
         return Section(
             self.name, self.title, self.fields, _Streamed(rows), self.totals, (*self.implied, *self.unused(rows))
@@ -115,6 +121,9 @@ class _Streamed:
 
     def __iter__(self) -> Iterator[Record]:
         return self.rows.iterator(chunk_size=5000)
+
+    def __getitem__(self, part: slice) -> Rows:
+        return self.rows[part]
 
 
 DATE = Field("date", "date")

@@ -3,6 +3,7 @@
 from datetime import date
 
 from clearing.core import sql
+from clearing.members.shards import Accounts
 from clearing.rules.families import FUTURES
 
 # An option's margin covers its whole value, so its whole value counts here. A contract that has since ended, or is no
@@ -13,39 +14,44 @@ _TEST = """
         SELECT contract_id FROM contracts_terms, days WHERE date > tested AND date <= last
         UNION SELECT c.id FROM contracts_contract c JOIN corporate_actions_action a USING (underlying_id), days
         WHERE a.date > tested AND a.date <= last AND status = 'applied'
-    ), prices AS MATERIALIZED (
-        SELECT base.contract_id, base.currency, base.multiplier / base.rate AS size,
+    ), later AS (
+        SELECT base.contract_id, base.currency, trim_scale(base.multiplier / base.rate) AS size,
                CASE WHEN family = ANY(%(futures)s) THEN base.price ELSE 0 END AS marked,
                coalesce(one.price, own_one.price, base.price) AS one,
-               coalesce(two.price, own_two.price, one.price, own_one.price, base.price) AS two,
-               base.contract_id IN (SELECT * FROM adjusted) AS adjusted
-        FROM days JOIN contracts_mark base ON base.date = tested JOIN contracts_contract c ON c.id = base.contract_id
-        JOIN contracts_underlying u ON u.id = c.underlying_id,
-        LATERAL (SELECT CASE WHEN base.source = 'underlying' THEN u.code ELSE c.code END AS quoted) _
-        LEFT JOIN LATERAL (SELECT price FROM contracts_mark WHERE date = next AND contract_id = c.id) one ON true
-        LEFT JOIN LATERAL (SELECT price FROM contracts_mark WHERE date = last AND contract_id = c.id) two ON true
-        LEFT JOIN LATERAL (SELECT price FROM contracts_price WHERE date = next AND code = quoted) own_one ON true
-        LEFT JOIN LATERAL (SELECT price FROM contracts_price WHERE date = last AND code = quoted) own_two ON true
+               coalesce(two.price, own_two.price, one.price, own_one.price, base.price) AS two
+        FROM contracts_mark base JOIN contracts_contract c ON c.id = base.contract_id
+        JOIN contracts_underlying u ON u.id = c.underlying_id
+        CROSS JOIN LATERAL (SELECT CASE WHEN base.source = 'underlying' THEN u.code ELSE c.code END AS quoted) _
+        LEFT JOIN contracts_mark one ON one.date = %(second)s AND one.contract_id = c.id
+        LEFT JOIN contracts_mark two ON two.date = %(day)s AND two.contract_id = c.id
+        LEFT JOIN contracts_price own_one ON own_one.date = %(second)s AND own_one.code = quoted
+        LEFT JOIN contracts_price own_two ON own_two.date = %(day)s AND own_two.code = quoted
+        WHERE base.date = %(first)s
+    ), gains AS MATERIALIZED (
+        SELECT contract_id, currency, trim_scale(size * (one - marked)) AS one,
+               trim_scale(size * (two - marked)) AS two,
+               contract_id IN (SELECT * FROM adjusted) AS adjusted
+        FROM later
     ), held AS (
-        SELECT account_id, contract_id, long - short AS quantity, 0 AS cash FROM trades_position
-        WHERE date = %(first)s AND long + short > 0
-        UNION ALL SELECT account_id, contract_id, shares, cash FROM risk_equitymargin WHERE date = %(first)s
+        SELECT account_id, contract_id, long - short AS quantity, NULL::numeric AS cash FROM trades_position
+        WHERE date = %(first)s AND account_id {0} AND long + short > 0
+        UNION ALL SELECT account_id, contract_id, shares, cash FROM risk_equitymargin
+        WHERE date = %(first)s AND account_id {0}
     ), losses AS (
-        SELECT account_id, currency, greatest(
-            -sum(quantity * size * (one - marked) + cash), -sum(quantity * size * (two - marked) + cash)
-        ) AS loss
-        FROM held JOIN prices USING (contract_id) GROUP BY 1, 2 HAVING NOT bool_or(adjusted)
+        SELECT account_id, currency, -least(sum(quantity * one), sum(quantity * two)) - coalesce(sum(cash), 0) AS loss
+        FROM held JOIN gains USING (contract_id) GROUP BY 1, 2 HAVING NOT bool_or(adjusted)
     )
     INSERT INTO risk_backtest (date, tested, account_id, currency, margin, loss)
     SELECT %(day)s, date, account_id, currency, initial_margin, round(loss, 2)
-    FROM losses JOIN risk_accountmargin USING (account_id, currency) WHERE date = %(first)s
+    FROM losses JOIN risk_accountmargin USING (account_id, currency) WHERE date = %(first)s AND account_id {0}
 """
 
 
-def backtest(*, day: date, previous: date | None) -> None:
+def backtest(*, day: date, previous: date | None, accounts: Accounts) -> None:
     if not previous or not (
         found := sql.fetch("SELECT previous FROM core_clearingday WHERE date = %(day)s", {"day": previous})[0][0]
     ):
         return
     with sql.whole_sets():
-        sql.execute(_TEST, {"day": day, "second": previous, "first": found, "futures": FUTURES})
+        given = {"day": day, "second": previous, "first": found, "futures": FUTURES}
+        sql.execute(_TEST.format(accounts.sql), given | accounts.given)

@@ -19,10 +19,14 @@ Valued = tuple[Decimal, Decimal | None, Decimal, Source]
 _COLUMNS = ("date", "contract_id", "currency", "multiplier", "previous_price", "rate")
 _VALUED = ("price", "volatility", "delta", "source")
 _COUNT = """
-    UPDATE contracts_mark mark SET volume = bought, open_interest = long FROM (
-        SELECT contract_id, sum(bought) AS bought, sum(long) AS long
+    WITH totals AS (
+        SELECT contract_id, sum(bought) AS bought, sum(long) AS long, sum(short) AS short
         FROM trades_position WHERE date = %(day)s GROUP BY contract_id
-    ) totals WHERE mark.date = %(day)s AND mark.contract_id = totals.contract_id
+    ), counted AS (
+        UPDATE contracts_mark mark SET volume = bought, open_interest = long
+        FROM totals WHERE mark.date = %(day)s AND mark.contract_id = totals.contract_id
+    )
+    SELECT code, long, short FROM totals JOIN contracts_contract ON id = contract_id WHERE long <> short ORDER BY code
 """
 
 
@@ -44,7 +48,7 @@ def _row(data: MarketData, contract: Contract, before: Decimal | None, valued: V
     return [None if value is None else str(value) for value in row]
 
 
-def count_open_interest(day: date) -> None:
-    """Once for the day, so that the public page adds nothing up."""
+def count_open_interest(day: date) -> list[str]:
+    """Once for the day, so that the public page adds nothing up. Returns where longs and shorts differ."""
     with sql.whole_sets():
-        sql.execute(_COUNT, {"day": day})
+        return [f"{code} is {long} long and {short} short" for code, long, short in sql.fetch(_COUNT, {"day": day})]

@@ -1,3 +1,4 @@
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import F, Q
 
@@ -137,10 +138,27 @@ class ClassMargin(models.Model):
     offset_credit = fields.money()
 
     class Meta:
-        triggers = [
-            *guards.frozen_once_closed(),
-            guards.references(account_id="members_account", underlying_id="contracts_underlying"),
-        ]
+        managed = False
+
+
+class PortfolioClasses(models.Model):
+    """How `ClassMargin` is stored: a row for each portfolio takes a third of the time of a row for each class."""
+
+    pk = models.CompositePrimaryKey("date", "account", "portfolio", "currency")
+    date = models.DateField()
+    account = fields.bulk_key(Account)
+    portfolio = fields.term(Portfolio)
+    currency = fields.currency()
+    underlying_id = ArrayField(models.BigIntegerField())
+    price_move = ArrayField(models.SmallIntegerField(null=True))
+    volatility_up = ArrayField(models.BooleanField(null=True))
+    widening = ArrayField(fields.number())
+    cost = ArrayField(fields.money())
+    spread_charge = ArrayField(fields.money())
+    offset_credit = ArrayField(fields.money())
+
+    class Meta:
+        triggers = guards.frozen_once_closed()
 
 
 class EquityMargin(models.Model):

@@ -19,6 +19,7 @@ class Stress(NamedTuple):
 
     contract_ids: Ints
     underlying_ids: Ints
+    currencies: np.ndarray
     deltas: Floats
     """In units of the underlying, today."""
     values: Floats

@@ -19,6 +19,7 @@ from clearing.risk.market_data import MarketData, parameters_changed
 from clearing.risk.marks import Valued, store_marks
 from clearing.risk.scenarios import Scenario, scenarios_on
 from clearing.risk.stored import Stored, Stress, store_arrays
+from clearing.rules.collateral import EURO
 from clearing.rules.families import OPTIONS, Right, Style
 from clearing.rules.margin import SCENARIOS, IntervalType
 from clearing.rules.parameters import LARGE_POSITION_TIERS
@@ -114,6 +115,8 @@ class Valuation:
 
     def _imply_volatilities(self) -> None:
         missing = self.is_option & np.isnan(self.volatility)
+        if not missing.any():
+            return
         premiums = _floats(map(self.data.price, self.data.contracts))
         ticks = np.maximum(LEAST_TICK, self.reference[missing] * TICK_SHARE)
         self.volatility[missing] = pricing.imply_volatilities(
@@ -211,7 +214,8 @@ class Valuation:
             raise Refusal("no_value", f"{data.day} cannot close. Check the scenarios.", problems)
         deltas = np.concatenate([self.deltas[0, :, WIDTH] * sizes, _floats(c.size for c in data.currency_contracts)])
         ids = _ints(c.pk for c in contracts), _ints(c.underlying_id for c in contracts)
-        return Stress(*ids, deltas, np.stack(values, axis=1), tier_from, widenings)
+        currencies = [c.underlying.currency for c in data.contracts] + [EURO] * len(data.currency_contracts)
+        return Stress(*ids, np.array(currencies, str), deltas, np.stack(values, axis=1), tier_from, widenings)
 
     def valued(self) -> dict[int, Valued]:
         result = {}

@@ -56,6 +56,7 @@ TOPICS = {
         "movement_hour": _hour("Hour at which cash deposits and withdrawals fall due", 17),
         "instruction_hour": _hour("Cut-off for exercises, delivery notices and bids", 20),
         "close_hour": _hour("Hour from which the schedule closes the day", 21),
+        "close_minutes": Setting("Minutes after that hour at which a close is late", 60, least=1, most=720, whole=True),
     },
     "Margin": {
         "tree_steps": Setting("Steps of the binomial tree", 50, least=2, most=2000, whole=True),

@@ -6,13 +6,14 @@ from decimal import Decimal
 from clearing.core import sql
 from clearing.core.storing import Tally, store_dated
 from clearing.formats.sheets import Sheet
-from clearing.members.queries import IS_CLEARED
+from clearing.members.shards import Shard
 from clearing.rules.families import FUTURES
 from clearing.rules.flows import BETWEEN_MEMBERS
 from clearing.settlement.models import Fee
 
 # Variation margin is what the position is worth now, less what it stood at and what the day's trades cost.
-_FLOWS = f"""
+# Division is the slowest step by far, so a rate of 1 goes without. OFFSET has each amount worked out once.
+_FLOWS = """
     WITH schedule AS (
         SELECT DISTINCT ON (family) * FROM settlement_fee WHERE date <= %(day)s ORDER BY family, date DESC
     ), marks AS MATERIALIZED (
@@ -23,22 +24,26 @@ _FLOWS = f"""
         JOIN contracts_contract contract ON contract.id = today.contract_id
         LEFT JOIN schedule USING (family)
         WHERE today.date = %(day)s
+    ), held AS NOT MATERIALIZED (
+        SELECT * FROM trades_position JOIN marks USING (contract_id)
+        WHERE date = %(day)s AND account_id BETWEEN %(first_account)s AND %(last_account)s
+    ), flows AS (
+        SELECT account_id, contract_id, currency, rate, 0 AS fixed,
+               CASE WHEN is_future THEN 'variation_margin' ELSE 'premium' END AS kind,
+               multiplier * CASE WHEN is_future
+                   THEN sold_value - bought_value + (long - short) * price - carried * previous_price
+                   ELSE sold_value - bought_value END AS converted
+        FROM held WHERE is_future OR bought <> 0 OR sold <> 0
+        UNION ALL
+        SELECT account_id, contract_id, currency, rate, -(bought + sold) * per_contract, 'fee',
+               -(bought_value + sold_value) * multiplier * fee_rate
+        FROM held WHERE (per_contract <> 0 OR fee_rate <> 0) AND EXISTS (SELECT FROM schedule)
     )
     INSERT INTO settlement_cashflow (date, account_id, contract_id, kind, currency, amount)
-    SELECT date, account_id, contract_id, kind, currency, amount
-    FROM trades_position JOIN marks USING (contract_id),
-    LATERAL (VALUES
-        (
-            CASE WHEN is_future THEN 'variation_margin' ELSE 'premium' END,
-            round(multiplier * (sold_value - bought_value
-                + CASE WHEN is_future THEN (long - short) * price - carried * previous_price ELSE 0 END) / rate, 2)
-        ),
-        (
-            'fee',
-            -round((bought + sold) * per_contract + (bought_value + sold_value) * multiplier * fee_rate / rate, 2)
-        )
-    ) flows (kind, amount)
-    WHERE date = %(day)s AND account_id {IS_CLEARED} AND amount <> 0
+    SELECT %(day)s, account_id, contract_id, kind, currency, amount FROM (
+        SELECT *, round(CASE rate WHEN 1 THEN converted ELSE converted / rate END + fixed, 2) AS amount
+        FROM flows OFFSET 0
+    ) rounded WHERE amount <> 0
 """
 
 
@@ -50,20 +55,16 @@ def load_fees(sheet: Sheet, *, actor: str) -> Tally:
     return store_dated(sheet, Fee, rows, actor=actor)
 
 
-def work_out_flows(*, day: date, clearer_id: int) -> None:
+def work_out_flows(*, day: date, shard: Shard) -> None:
     with sql.whole_sets():
-        sql.execute(_FLOWS, {"day": day, "clearer": clearer_id, "futures": FUTURES})
+        sql.execute(_FLOWS, {"day": day, "futures": FUTURES, **shard.accounts.given})
 
 
 def rounding_left(day: date) -> dict[str, Decimal]:
     """By currency, what members pay in over what they take out. Unrounded, it would be nil."""
-    return dict(
-        sql.fetch(
-            """SELECT currency, -sum(amount) FROM settlement_cashflow
-               WHERE date = %(day)s AND kind = ANY(%(kinds)s) GROUP BY currency ORDER BY currency""",
-            {"day": day, "kinds": list(map(str, BETWEEN_MEMBERS))},
-        )
-    )
+    query = f"""SELECT currency, -sum({" + ".join(BETWEEN_MEMBERS)}) FROM settlement_accountsettlement
+                WHERE date = %(day)s GROUP BY currency ORDER BY currency"""
+    return dict(sql.fetch(query, {"day": day}))
 
 
 def unbalanced_contracts(day: date) -> list[tuple[str, Decimal]]:

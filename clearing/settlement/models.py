@@ -42,10 +42,7 @@ class CashFlow(models.Model):
     amount = fields.money()
 
     class Meta:
-        triggers = [
-            *guards.frozen_once_closed(),
-            guards.references(contract_id="contracts_contract", account_id="members_account"),
-        ]
+        triggers = guards.frozen_once_closed()
 
 
 class FlowLine(models.Model):

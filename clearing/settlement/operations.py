@@ -10,7 +10,7 @@ from django.db.models import Max, Sum
 from clearing.core import sql
 from clearing.core.queries import current_business_day, payment_deadline
 from clearing.ledger.models import Book
-from clearing.ledger.operations import Draft, Line, post
+from clearing.ledger.operations import Draft, Line, post, post_selected
 from clearing.members.models import Member
 from clearing.members.queries import CLEARED_ACCOUNTS, IS_CLEARED
 from clearing.rules.calendar import MADRID
@@ -29,15 +29,18 @@ from clearing.settlement.models import (
 )
 from clearing.settlement.queries import accounts_of
 
-_HOUSE_BOOKS: dict[str, Book] = {
+_OTHER_BOOKS: dict[str, Book] = {
     FlowKind.FEE: Book.FEES,
     FlowKind.FAIL_COST: Book.FEES,
     FlowKind.PENALTY: Book.DEPOSITORY,
+    **dict.fromkeys(("margin_call", "margin_return"), Book.CALLED),
 }
 _GATHER = f"""
     WITH tenure AS ({CLEARED_ACCOUNTS}), parts AS (
-        SELECT account_id, member_id, currency, kind, amount
-        FROM settlement_cashflow JOIN tenure USING (account_id) WHERE date = %(day)s AND account_id {IS_CLEARED}
+        SELECT account_id, member_id, currency, kind, amount FROM (
+            SELECT account_id, currency, kind, sum(amount) AS amount FROM settlement_cashflow
+            WHERE date = %(day)s AND account_id {IS_CLEARED} GROUP BY 1, 2, 3
+        ) flows JOIN tenure USING (account_id)
         UNION ALL
         SELECT account_id, member_id, currency, 'margin_call', -call
         FROM risk_accountmargin JOIN tenure USING (account_id) WHERE date = %(day)s AND account_id {IS_CLEARED}
@@ -52,23 +55,31 @@ _GATHER = f"""
            {", ".join(f"coalesce(sum(amount) FILTER (WHERE kind = '{part}'), 0)" for part in PARTS)}, sum(amount)
     FROM parts GROUP BY account_id, member_id, currency
 """
+_OWN = f"FROM settlement_accountsettlement WHERE date = %(day)s AND account_id {IS_CLEARED}"
+# Each account's side, and against it the account's own call or the house's one sum.
+_LINES = f"""
+    WITH shares AS (SELECT account_id, currency, {{}} AS amount {_OWN} AND {{}} <> 0)
+    SELECT 'settlement', currency, amount, %(clearer)s::bigint, account_id FROM shares
+    UNION ALL SELECT 'called', currency, -amount, %(clearer)s, account_id FROM shares WHERE %(book)s = 'called'
+    UNION ALL SELECT %(book)s, currency, -sum(amount), NULL, NULL FROM shares WHERE %(book)s <> 'called'
+    GROUP BY currency HAVING sum(amount) <> 0
+"""
 
 
 def instruct_payments(*, day: date, clearer: Member) -> None:
     """Post a clearing member's day to the ledger, and net it to one payment per currency."""
     returns = excess_to_return(day=day, clearer_id=clearer.pk)
     columns = {name: [row[i] for row in returns] for i, name in enumerate(("accounts", "currencies", "amounts"))}
+    given = {"day": day, "clearer": clearer.pk}
     with sql.whole_sets():
-        sql.execute(_GATHER, {"day": day, "clearer": clearer.pk, **columns})
-    accounts = list(
-        AccountSettlement.objects.filter(date=day, clearing_member=clearer).order_by("account_id", "currency")
-    )
-    post(Draft(f"close {day} {clearer} {part}", day, _lines(accounts, part)) for part in PARTS)
+        sql.execute(_GATHER, given | columns)
+        used = ", ".join(f"bool_or({part} <> 0)" for part in PARTS)
+        sums = sql.fetch(f"SELECT currency, sum(net), ARRAY[{used}] {_OWN} GROUP BY 1 ORDER BY 1", given)
+        for part in (part for n, part in enumerate(PARTS) if any(row[2][n] for row in sums)):
+            book = str(_OTHER_BOOKS.get(part, Book.NOVATION))
+            post_selected(f"close {day} {clearer} {part}", day, _LINES.format(part, part), given | {"book": book})
 
-    totals: dict[str, Decimal] = defaultdict(Decimal)
-    for account in accounts:
-        if any(getattr(account, part) for part in PARTS):
-            totals[account.currency] += account.net
+    totals = defaultdict(Decimal, {currency: net for currency, net, has_parts in sums if any(has_parts)})
     for call in FundCall.objects.filter(date=day, member=clearer).order_by("segment_id"):
         totals[EURO] += call.amount
         post(
@@ -151,14 +162,3 @@ def _fund_lines(call: FundCall, first: Book, second: Book) -> list[Line]:
 
 def _line(book: Book, account: AccountSettlement, amount: Decimal) -> Line:
     return Line(book, account.currency, amount, account.clearing_member_id, account.account_id)
-
-
-def _lines(accounts: list[AccountSettlement], part: str) -> list[Line]:
-    lines = [_line(Book.SETTLEMENT, account, getattr(account, part)) for account in accounts]
-    if part in ("margin_call", "margin_return"):
-        return lines + [line._replace(book=Book.CALLED, amount=-line.amount) for line in lines]
-    house: dict[str, Decimal] = defaultdict(Decimal)
-    for line in lines:
-        house[line.currency] -= line.amount
-    book = _HOUSE_BOOKS.get(part, Book.NOVATION)
-    return lines + [Line(book, currency, amount) for currency, amount in house.items()]

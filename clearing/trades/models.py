@@ -1,3 +1,5 @@
+from django.contrib.postgres.fields import ArrayField
+from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import F, Q
 
@@ -26,17 +28,50 @@ class Trade(models.Model):
 
     class Meta:
         indexes = [
-            models.Index(name="trade_by_buyer", fields=["date", "buyer"]),
-            models.Index(name="trade_by_seller", fields=["date", "seller"]),
+            BrinIndex(name="trade_by_day", fields=["date"], autosummarize=True),
+            models.Index(name="trade_with_terms", fields=["date"], condition=~Q(kind=None) | ~Q(settlement_date=None)),
         ]
         constraints = [fields.check("trade_has_size_and_price", Q(quantity__gt=0, price__gte=0))]
-        triggers = [
-            guards.append_only(),
-            guards.no_backdating(inputs=True),
-            guards.references(
-                contract_id="contracts_contract", buyer_id="members_account", seller_id="members_account"
-            ),
-        ]
+        triggers = [guards.append_only(), guards.no_backdating_in_bulk()]
+
+
+class Dealing(models.Model):
+    """An account's purchases and sales of a day, added up by contract. Each load adds rows of its own."""
+
+    date = models.DateField()
+    account = fields.bulk_key(Account)
+    contracts = ArrayField(models.BigIntegerField())
+    bought = ArrayField(models.BigIntegerField())
+    sold = ArrayField(models.BigIntegerField())
+    bought_value = ArrayField(fields.exact())
+    sold_value = ArrayField(fields.exact())
+
+    class Meta:
+        indexes = [models.Index(name="dealing_by_account", fields=["date", "account"])]
+        triggers = [guards.append_only()]
+
+
+class TradeList(models.Model):
+    """The ids of an account's trades of a day, one to a line."""
+
+    date = models.DateField()
+    account = fields.bulk_key(Account)
+    purchases = models.TextField()
+    sales = models.TextField()
+    legs = models.IntegerField()
+
+    class Meta:
+        indexes = [models.Index(name="trade_list_by_account", fields=["date", "account"])]
+        triggers = [guards.append_only(), guards.references(account_id="members_account")]
+
+
+class Turnover(models.Model):
+    date = models.DateField(db_index=True)
+    contract = fields.bulk_key(Contract)
+    quantity = models.BigIntegerField()
+
+    class Meta:
+        triggers = [guards.append_only(), guards.references(contract_id="contracts_contract")]
 
 
 class Side(Term):
@@ -103,13 +138,7 @@ class Origin(Term):
     DELIVERY = "delivery"
 
 
-class Leg(models.Model):
-    """Novation: each trade is two, the buyer's with the house and the seller's with the house.
-
-    A database view over trades, their amendments (negative where a leg leaves an account) and deliveries of shares.
-    So the two legs cannot differ, and neither names the other party.
-    """
-
+class AnyLeg(models.Model):
     pk = models.CompositePrimaryKey("trade_id", "side", "entry")
     trade_id = fields.code()
     side = fields.term(Side)
@@ -121,6 +150,24 @@ class Leg(models.Model):
     contract = fields.bulk_key(Contract)
     quantity = models.BigIntegerField()
     price = fields.number()
+
+    class Meta:
+        abstract = True
+
+
+class Leg(AnyLeg):
+    """Novation: each trade is two, the buyer's with the house and the seller's with the house.
+
+    A database view over trades, their amendments (negative where a leg leaves an account) and deliveries of shares.
+    So the two legs cannot differ, and neither names the other party.
+    """
+
+    class Meta:
+        managed = False
+
+
+class ListedLeg(AnyLeg):
+    """The same rows, reached by account through `TradeList`. `dealings.legs_of` chooses between the two."""
 
     class Meta:
         managed = False
@@ -157,10 +204,7 @@ class Position(models.Model):
                 "position_follows_from_trades", Q(long=F("short") + F("carried") + F("bought") - F("sold") - F("ended"))
             ),
         ]
-        triggers = [
-            *guards.frozen_once_closed(),
-            guards.references(contract_id="contracts_contract", account_id="members_account"),
-        ]
+        triggers = guards.frozen_once_closed()
 
 
 class EndingKind(Term):

@@ -1,10 +1,12 @@
 """Registering trades. From here on the house is buyer to every seller and seller to every buyer."""
 
+from typing import Any
+
 import polars as pl
 
 from clearing.core import sql
 from clearing.core.days import refuse_shut_days
-from clearing.core.frames import NUMBER, copy_in, copy_out
+from clearing.core.frames import NUMBER, copy_out
 from clearing.core.models import SegmentClosure
 from clearing.core.queries import calendar, first_open_date
 from clearing.core.storing import Tally
@@ -17,9 +19,10 @@ from clearing.rules.expiries import last_trading_day
 from clearing.rules.families import FAMILIES, OPTIONS, PAIRED, SECURITIES, Family
 from clearing.rules.final_prices import minute_starts
 from clearing.rules.membership import Registration
-from clearing.trades.models import Provider, Trade
+from clearing.trades.dealings import Recorder
+from clearing.trades.models import Dealing, Provider, Trade, TradeList, Turnover
 
-_COLUMNS = {
+_COLUMNS: dict[Any, Any] = {
     "id": pl.String,
     "date": pl.Date,
     "time": pl.Time,
@@ -34,11 +37,13 @@ _COLUMNS = {
 _CONTRACTS = """
     SELECT code, c.id, segment_id, min(t.date), family, expiry, min(early.date)
     FROM contracts_contract c JOIN contracts_terms t ON t.contract_id = c.id
-    LEFT JOIN contracts_termination early ON early.contract_id = c.id GROUP BY c.id
+    LEFT JOIN contracts_termination early ON early.contract_id = c.id
+    WHERE %(codes)s::text[] IS NULL OR upper(code COLLATE "default") = ANY(%(codes)s) GROUP BY c.id
 """
 _ACCOUNTS = """
     SELECT code, a.id, segment_id, min(since), bool_and(until IS NOT NULL)
-    FROM members_account a JOIN members_tenure ON account_id = a.id GROUP BY a.id
+    FROM members_account a JOIN members_tenure ON account_id = a.id
+    WHERE %(codes)s::text[] IS NULL OR upper(code COLLATE "default") = ANY(%(codes)s) GROUP BY a.id
 """
 _BULK_ROWS = 5_000
 _MAY_BE_FREE = [*OPTIONS, str(Family.DIVIDEND_FUTURE)]
@@ -46,13 +51,42 @@ _MAY_BE_FREE = [*OPTIONS, str(Family.DIVIDEND_FUTURE)]
 
 def register_trades(sheet: Sheet, *, actor: str, closing_out: Account | None = None) -> Tally:
     """Store the sheet's new trades, or none of them. An account that the house is `closing_out` may trade."""
-    given = len(sheet.frame)
+    register = Register(closing_out)
+    register.add(sheet)
+    return register.finish()
+
+
+class Register:
+    """Takes a file's trades a piece at a time, in the caller's transaction."""
+
+    def __init__(self, closing_out: Account | None = None) -> None:
+        self.closing_out, self.tally, self.recorder = closing_out, Tally(), Recorder()
+        self.all_codes: dict[str, pl.DataFrame] = {}
+
+    def add(self, sheet: Sheet) -> None:
+        if (given := len(sheet.frame)) > _BULK_ROWS and not self.all_codes:
+            self.all_codes = _known_codes(None)
+        _check(sheet, self.all_codes or _known_codes(sheet), self.closing_out)
+        if len(trades := sheet.frame.select(list(_COLUMNS)).cast(_COLUMNS)):
+            self.recorder.add(trades)
+        self.tally.added += len(trades)
+        self.tally.skipped += given - len(trades)
+
+    def finish(self) -> Tally:
+        self.recorder.store()
+        if self.tally.added > _BULK_ROWS:
+            sql.execute("SELECT brin_summarize_new_values('trade_by_day')")
+            sql.analyse(Trade, Dealing, TradeList, Turnover)
+        return self.tally
+
+
+def _check(sheet: Sheet, known: dict[str, pl.DataFrame], closing_out: Account | None) -> None:
     kind = pl.col("kind").cast(pl.String)
     sheet.frame = sheet.frame.with_columns(
         pl.when(kind != TradeKind.MARKET.value).then(kind), pl.col("settlement_date").cast(pl.Date)
     )
     sheet.drop_repeats("id")
-    _resolve_codes(sheet)
+    _resolve_codes(sheet, known)
     _drop_registered(sheet)
     refuse_shut_days(sheet)
     _refuse_misfits(sheet)
@@ -61,23 +95,27 @@ def register_trades(sheet: Sheet, *, actor: str, closing_out: Account | None = N
     _refuse_unpaired(sheet)
     _refuse_equity_terms(sheet)
     sheet.check()
-    copy_in(Trade._meta.db_table, sheet.frame.select(list(_COLUMNS)))
-    if len(sheet.frame) > _BULK_ROWS:
-        sql.analyse(Trade)
-    return Tally(added=len(sheet.frame), skipped=given - len(sheet.frame))
 
 
-def _resolve_codes(sheet: Sheet) -> None:
+def _known_codes(sheet: Sheet | None) -> dict[str, pl.DataFrame]:
+    """Those that the sheet names, or all."""
     shared = {"code": pl.String, "id": pl.Int64, "segment": pl.Categorical, "since": pl.Date}
-    contracts = copy_out(_CONTRACTS, shared | {"family": pl.Categorical, "expiry": pl.Date, "terminated": pl.Date})
-    accounts = copy_out(_ACCOUNTS, shared | {"closed": pl.Categorical})
-    for column, noun, known in (
-        ("contract", "contract", contracts),
-        ("buyer", "account", accounts),
-        ("seller", "account", accounts),
+    found: dict[str, pl.DataFrame] = {}
+    for columns, query, own in (
+        (["contract"], _CONTRACTS, {"family": pl.Categorical, "expiry": pl.Date, "terminated": pl.Date}),
+        (["buyer", "seller"], _ACCOUNTS, {"closed": pl.Categorical}),
     ):
-        key = f"{column}_code"
-        lookup = known.with_columns(pl.col("code").str.to_uppercase()).select(pl.all().name.prefix(f"{column}_"))
+        # PostgreSQL changes the case of ASCII letters only, where codes sort by byte.
+        named = {code.upper() for name in columns for code in sheet.frame[name]} if sheet else None
+        codes = list(named) if named and all(map(str.isascii, named)) else None
+        rows = copy_out(query, shared | own, {"codes": codes}).with_columns(pl.col("code").str.to_uppercase())
+        found |= {name: rows.select(pl.all().name.prefix(f"{name}_")) for name in columns}
+    return found
+
+
+def _resolve_codes(sheet: Sheet, known: dict[str, pl.DataFrame]) -> None:
+    for column, lookup in known.items():
+        key, noun = f"{column}_code", "contract" if column == "contract" else "account"
         keyed = sheet.frame.with_columns(pl.col(column).str.to_uppercase().alias(key))
         sheet.frame = keyed.join(lookup, on=key, how="left", maintain_order="left").drop(key)
         sheet.fault_where(pl.col(f"{column}_id").is_null(), column, pl.format(f"{noun} {{}} is not known", column))
@@ -85,10 +123,12 @@ def _resolve_codes(sheet: Sheet) -> None:
 
 def _drop_registered(sheet: Sheet) -> None:
     """A known id is skipped when its trade is the same, and a fault when it is not."""
-    sql.execute('CREATE TEMPORARY TABLE offered (id text COLLATE "C")')
-    copy_in("offered", sheet.frame.select("id"))
-    known = copy_out(f"SELECT {', '.join(_COLUMNS)} FROM trades_trade JOIN offered USING (id)", _COLUMNS)
-    sql.execute("DROP TABLE offered")
+    ids = sheet.frame["id"]
+    # A market numbers its trades in order, so as a rule none is stored between the lowest id and the highest.
+    if ids.is_empty() or not Trade.objects.filter(pk__range=(ids.min(), ids.max())).order_by("pk").first():
+        return
+    query = f"SELECT {', '.join(_COLUMNS)} FROM trades_trade WHERE id = ANY(string_to_array(%(ids)s, E'\\n'))"
+    known = copy_out(query, _COLUMNS, {"ids": ids.sort().str.join("\n").item()})
     if known.is_empty():
         return
     sheet.frame = sheet.frame.join(known, on="id", how="left", suffix="_known", maintain_order="left")

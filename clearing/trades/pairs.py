@@ -20,7 +20,9 @@ _PAIRS = """
         SELECT CASE account_id WHEN seller_id THEN buyer_id ELSE seller_id END, account_id, contract_id, 0,
                CASE account_id WHEN seller_id THEN quantity ELSE -quantity END
         FROM trades_trade JOIN trades_provider ON account_id IN (buyer_id, seller_id)
-        WHERE date BETWEEN %(first)s AND %(day)s AND contract_id IN (SELECT id FROM paired)
+        WHERE date BETWEEN %(first)s AND %(day)s AND contract_id IN (SELECT id FROM paired) AND EXISTS (
+            SELECT FROM trades_turnover JOIN paired ON paired.id = contract_id WHERE date BETWEEN %(first)s AND %(day)s
+        )
         UNION ALL
         SELECT account_id, provider_id, contract_id, long - short, bought - sold
         FROM trades_amendment WHERE date BETWEEN %(first)s AND %(day)s AND provider_id IS NOT NULL

@@ -5,10 +5,14 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+import polars as pl
+from django.db.models import Q
+
 from clearing.core import sql
+from clearing.core.frames import whole_numbers
 from clearing.core.queries import first_open_date, last_closed_day
 from clearing.members.models import Account
-from clearing.members.queries import IS_CLEARED
+from clearing.members.shards import Accounts, Shard
 
 Holdings = dict[int, tuple[int, int]]
 """Long and short, by a contract's or an account's id."""
@@ -21,40 +25,57 @@ def _rolled(days: str, accounts: str) -> str:
     purchases against sales. A gross one keeps both, unless a cancellation takes more from one side than it has.
     Trades in securities leave no position: they settle.
     """
+    # Adding up is the slow part, and most accounts have one row of news, in which each contract stands once.
     return f"""
-        WITH sides AS (
-            SELECT account_id, contract_id, long, short, 0 AS bought, 0 AS sold, 0 AS bought_value, 0 AS sold_value
-            FROM trades_position WHERE date = %(previous)s AND account_id {accounts} AND long + short > 0
+        WITH account AS (
+            SELECT id, coalesce(sweeps_to_id, id) AS holder, registration FROM members_account
+            WHERE id {accounts} AND segment_id <> 'equity'
+        ), news AS (
+            SELECT holder, contracts, longs, shorts, bought, sold, bought_value, sold_value,
+                   count(*) OVER (PARTITION BY holder) = 1 AS is_alone
+            FROM (
+                SELECT account_id, contracts, NULL::bigint[] AS longs, NULL::bigint[] AS shorts,
+                       bought, sold, bought_value, sold_value
+                FROM trades_dealing WHERE date {days} AND account_id {accounts}
+                UNION ALL
+                SELECT account_id, ARRAY[contract_id], ARRAY[long], ARRAY[short],
+                       ARRAY[bought], ARRAY[sold], ARRAY[bought * price], ARRAY[sold * price]
+                FROM trades_amendment WHERE date {days} AND account_id {accounts}
+            ) _ JOIN account ON id = account_id
+        ), lines (account_id, is_alone, contract_id, long, short, bought, sold, bought_value, sold_value)
+        AS NOT MATERIALIZED (
+            SELECT holder, is_alone, unnest(contracts), unnest(longs), unnest(shorts),
+                   unnest(bought), unnest(sold), unnest(bought_value), unnest(sold_value) FROM news
+        ), changes AS (
+            SELECT account_id, contract_id, long, short, bought, sold, bought_value, sold_value
+            FROM lines WHERE is_alone
             UNION ALL
-            SELECT buyer_id, contract_id, 0, 0, quantity, 0, quantity * price, 0
-            FROM trades_trade WHERE date {days} AND buyer_id {accounts}
-            UNION ALL
-            SELECT seller_id, contract_id, 0, 0, 0, quantity, 0, quantity * price
-            FROM trades_trade WHERE date {days} AND seller_id {accounts}
-            UNION ALL
-            SELECT account_id, contract_id, long, short, bought, sold, bought * price, sold * price
-            FROM trades_amendment WHERE date {days} AND account_id {accounts}
+            SELECT account_id, contract_id, sum(long)::bigint, sum(short)::bigint, sum(bought)::bigint,
+                   sum(sold)::bigint, sum(bought_value), sum(sold_value) FROM lines WHERE NOT is_alone GROUP BY 1, 2
         ), totals AS (
-            SELECT coalesce(sweeps_to_id, account_id) AS account_id, contract_id, sum(long - short)::bigint AS carried,
-                   sum(bought)::bigint AS bought, sum(sold)::bigint AS sold,
-                   sum(bought_value) AS bought_value, sum(sold_value) AS sold_value,
-                   sum(long + bought)::bigint AS long, sum(short + sold)::bigint AS short
-            FROM sides JOIN members_account account ON account.id = account_id
-            WHERE segment_id <> 'equity' GROUP BY 1, 2
+            SELECT account_id, contract_id, coalesce(held.long, 0) + coalesce(changes.long, 0) AS long,
+                   coalesce(held.short, 0) + coalesce(changes.short, 0) AS short,
+                   coalesce(bought, 0) AS bought, coalesce(sold, 0) AS sold,
+                   coalesce(bought_value, 0) AS bought_value, coalesce(sold_value, 0) AS sold_value
+            FROM changes FULL JOIN (
+                SELECT account_id, contract_id, long, short FROM trades_position
+                WHERE date = %(previous)s AND account_id {accounts} AND long + short > 0
+            ) held USING (account_id, contract_id)
         )
-        SELECT account_id, contract_id, carried, bought, sold, bought_value, sold_value,
-               long - netted AS long, short - netted AS short
-        FROM totals JOIN members_account account ON account.id = account_id,
-             LATERAL (SELECT least(long, short, CASE registration WHEN 'gross' THEN 0 END) AS netted) _
+        SELECT account_id, contract_id, long - short AS carried, bought, sold, bought_value, sold_value,
+               long + bought - netted AS long, short + sold - netted AS short
+        FROM totals JOIN account ON id = account_id,
+             LATERAL (SELECT least(long + bought, short + sold, CASE registration WHEN 'gross' THEN 0 END) AS netted) _
     """
 
 
+_LISTED = "= ANY(%(accounts)s::bigint[])"
 _ROLL = f"""
     INSERT INTO trades_position
         (date, account_id, contract_id, carried, bought, sold, bought_value, sold_value, long, short)
-    SELECT %(day)s, * FROM ({_rolled("= %(day)s", IS_CLEARED)}) rolled ORDER BY account_id, contract_id
+    SELECT %(day)s, * FROM ({_rolled("= %(day)s", _LISTED)}) rolled ORDER BY account_id, contract_id
 """
-_PROJECT = _rolled("BETWEEN %(first)s AND %(day)s", "= ANY(%(accounts)s)") + "ORDER BY account_id, contract_id"
+_PROJECT = _rolled("BETWEEN %(first)s AND %(day)s", _LISTED) + "ORDER BY account_id, contract_id"
 _HOLDERS = f"""
     SELECT account_id, long, short FROM ({_rolled("BETWEEN %(first)s AND %(day)s", "IS NOT NULL")}) rolled
     WHERE contract_id = %(contract)s AND long + short > 0
@@ -71,9 +92,27 @@ _CARRIED = """
 """
 
 
-def roll_positions(*, day: date, previous: date | None, clearer_id: int) -> None:
+def roll_positions(*, day: date, previous: date | None, shard: Shard) -> None:
+    """A daily account goes with the account that it sweeps to."""
+    within = (shard.first, shard.last)
+    accounts = Account.objects.filter(Q(sweeps_to=None, pk__range=within) | Q(sweeps_to__pk__range=within))
     with sql.whole_sets():
-        sql.execute(_ROLL, {"day": day, "previous": previous, "clearer": clearer_id})
+        sql.execute(_ROLL, {"day": day, "previous": previous, "accounts": list(accounts.values_list("pk", flat=True))})
+
+
+def open_positions(day: date | None, accounts: Accounts) -> pl.DataFrame:
+    """At a close, with whether the account is gross."""
+    query = f"""SELECT account_id, contract_id, long, short FROM trades_position
+                WHERE date = %(day)s AND account_id {accounts.sql} AND long + short > 0"""
+    held = whole_numbers(query, ("account_id", "contract_id", "long", "short"), {"day": day, **accounts.given})
+    return with_registration(held, accounts)
+
+
+def with_registration(rows: pl.DataFrame, accounts: Accounts) -> pl.DataFrame:
+    gross = sql.fetch(
+        f"SELECT id FROM members_account WHERE registration = 'gross' AND id {accounts.sql}", accounts.given
+    )
+    return rows.with_columns(gross=pl.col("account_id").is_in([pk for (pk,) in gross]))
 
 
 def projected(account: Account, day: date) -> Holdings:

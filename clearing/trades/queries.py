@@ -3,13 +3,13 @@ from datetime import date
 
 from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 
-from clearing.contracts.models import Contract
+from clearing.contracts.models import Contract, Mark
 from clearing.core import sql
 from clearing.core.queries import closed_days, first_open_date
-from clearing.members.models import Account
+from clearing.members.models import Account, Tenure
 from clearing.members.scope import Scope
 from clearing.rules.families import SECURITIES
-from clearing.trades.models import Amendment, Leg, Position, Trade
+from clearing.trades.models import Amendment, Position, Trade, TradeList, Turnover
 
 OPEN = Q(long__gt=0) | Q(short__gt=0)
 
@@ -17,8 +17,8 @@ OPEN = Q(long__gt=0) | Q(short__gt=0)
 def contracts_to_value(*, day: date, previous: date | None) -> QuerySet[Contract]:
     """The derivatives held at the previous close or traded on `day`."""
     ids = sql.fetch(
-        """SELECT contract_id FROM trades_position WHERE date = %(previous)s AND long + short > 0
-           UNION SELECT contract_id FROM trades_trade WHERE date = %(day)s
+        """SELECT contract_id FROM contracts_mark WHERE date = %(previous)s AND open_interest > 0
+           UNION SELECT contract_id FROM trades_turnover WHERE date = %(day)s
            UNION SELECT contract_id FROM trades_amendment WHERE date = %(day)s
            UNION SELECT contract_id FROM trades_pair WHERE date = %(previous)s AND position <> 0""",
         {"day": day, "previous": previous},
@@ -28,13 +28,13 @@ def contracts_to_value(*, day: date, previous: date | None) -> QuerySet[Contract
 
 def days_awaiting_close() -> list[date]:
     """The open days that have trades, earliest first."""
-    open_days = (model.objects.filter(date__gte=first_open_date()) for model in (Trade, Amendment))
+    open_days = (model.objects.filter(date__gte=first_open_date()) for model in (Turnover, Amendment))
     return sorted({day for rows in open_days for day in rows.values_list("date", flat=True).distinct()})
 
 
 def accounts_with_news(accounts: Sequence[Account]) -> set[int]:
     """Those with a trade or an amendment that no close has seen."""
-    news = (model.objects.filter(date__gte=first_open_date(), account__in=accounts) for model in (Leg, Amendment))
+    news = (model.objects.filter(date__gte=first_open_date(), account__in=accounts) for model in (TradeList, Amendment))
     return {pk for rows in news for pk in rows.values_list("account", flat=True).distinct()}
 
 
@@ -51,19 +51,20 @@ def unmatched_contracts(day: date) -> list[str]:
 
 
 def unbooked_quantity(day: date) -> int:
-    """How many of the day's traded contracts no position accounts for."""
-    securities = list(Contract.objects.filter(family__in=SECURITIES).values_list("pk", flat=True))
-    traded = (
-        Trade.objects.filter(date=day)
-        .exclude(contract__in=securities)
-        .aggregate(total=Sum("quantity", default=0))["total"]
+    """How many of the day's traded contracts no position accounts for, once each mark has its volume."""
+    own = Q(date=day) & ~Q(
+        contract__in=list(Contract.objects.filter(family__in=SECURITIES).values_list("pk", flat=True))
     )
-    traded += (
-        Amendment.objects.filter(date=day)
-        .exclude(contract__in=securities)
-        .aggregate(total=Sum("bought", default=0))["total"]
+    parts = ((Turnover, "quantity", 1), (Amendment, "bought", 1), (Mark, "volume", -1))
+    return sum(
+        sign * model.objects.filter(own).aggregate(total=Sum(name, default=0))["total"] for model, name, sign in parts
     )
-    return traded - Position.objects.filter(date=day).aggregate(total=Sum("bought", default=0))["total"]
+
+
+def uncleared_accounts(day: date) -> list[str]:
+    """Those that have traded though no member answers for them, so that no payment would take in their cash."""
+    traded = Account.objects.filter(pk__in=TradeList.objects.filter(date=day).values("account"))
+    return list(traded.exclude(pk__in=Tenure.objects.on(day).values("account")).values_list("code", flat=True))
 
 
 def find_position(scope: Scope, *, day: date, account_code: str, contract_code: str) -> Position | None:

@@ -12,6 +12,8 @@ from portal.access.models import User
 View = TypeVar("View", bound=Callable[..., Any])
 
 PUBLIC = "public"
+PROBE = "probe"
+"""The view is open to all, and must answer with the database away, so no session is read."""
 TOKEN = "token"
 """The view asks for an API token itself, and takes no session."""
 

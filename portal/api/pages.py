@@ -153,7 +153,7 @@ def _outcome(response: HttpResponse, said: _Said) -> tuple[int, dict[str, Any]]:
         proposal = Proposal.objects.get(pk=page.kwargs["pk"])
         outcome |= {"status": proposal.status, "request": proposal.pk, "title": proposal.title}
         return 202 if proposal.status == "waiting" else 200, outcome | {"facts": dict(proposal.facts + proposal.notes)}
-    return 200, outcome
+    return 200, outcome | (getattr(response, "context_data", None) or {}).get("outcome", {})
 
 
 def _described(form: forms.BaseForm, context: dict[str, Any]) -> dict[str, Any]:

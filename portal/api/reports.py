@@ -57,7 +57,7 @@ def report(request: Any, name: str) -> Response:
     if not (limit.isascii() and limit.isdigit() and len(limit) < 5 and 0 < int(limit) <= MOST_ROWS):
         raise BadRequest(f"The limit is from 1 to {MOST_ROWS}.")
     question, signer = ask_of(report, token.scope, query), signing.Signer(salt=f"cursor {name}")
-    rows = narrow(report, report.rows(question), query)
+    rows = narrow(report, report.narrowed(question, query.get("account", "")), query)
     if cursor := query.get("cursor"):
         try:
             rows = rows.filter(_after(report.ordering, signer.unsign_object(cursor)))

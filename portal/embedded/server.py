@@ -37,8 +37,11 @@ listen_addresses = ''
 unix_socket_permissions = 0700
 shared_buffers = 256MB
 work_mem = 64MB
-max_wal_size = 2GB
+max_wal_size = 4GB
+wal_buffers = 64MB
+wal_init_zero = off
 random_page_cost = 1.1
+client_connection_check_interval = 500ms
 """
 
 

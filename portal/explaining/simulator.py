@@ -3,11 +3,11 @@
 from typing import Any
 
 from django import forms
-from django.db.models.functions import Upper
 from django.http import HttpResponse
 from django.template.response import TemplateResponse
 
 from clearing.contracts.models import Contract, Underlying
+from clearing.core.fields import upper_code
 from clearing.core.queries import last_closed_day
 from clearing.formats import columns
 from clearing.formats.tables import read_table
@@ -29,8 +29,8 @@ _POSITIONS = (columns.Code("contract"), columns.Number("long", places=0), column
 
 class TradeLine(Form):
     contract = Named(Contract, widget=forms.TextInput({"list": "contracts", "autocomplete": "off"}))
-    quantity = Quantity(least=1 - 10**9, label="Bought (+) or sold (−)")
-    price = Figure(required=False, label="Price, if not the last")
+    quantity = Quantity(least=1 - 10**9, label="Quantity, − if sold")
+    price = Figure(required=False, label="Price, or the last")
 
 
 def _percent(label: str) -> forms.DecimalField:
@@ -105,7 +105,7 @@ def _simulate(*, date: Any, positions: Any, trades: Any, moves: Any, parameters:
 def _read_positions(upload: Any) -> list[tuple[Contract, int]]:
     sheet = read_table(upload.name, upload.read(), _POSITIONS, columns.Conventions())
     sheet.check()
-    listed = Contract.objects.annotate(spelt=Upper("code")).filter(
+    listed = Contract.objects.annotate(spelt=upper_code()).filter(
         spelt__in={row.contract.upper() for row in sheet.rows()}
     )
     known = {contract.spelt: contract for contract in listed}

@@ -18,7 +18,6 @@ from portal.api.marks import takes
 from portal.pages.asking import download
 from portal.pages.forms import ConventionsForm, proposed, submit
 
-MOST_MEGABYTES = 256
 _UPLOADERS = (*OPERATORS, Role.RISK)
 
 
@@ -32,8 +31,6 @@ class SeveralFilesField(forms.FileField):
     def clean(self, data: Any, initial: Any = None) -> list[File]:
         if not data:
             raise forms.ValidationError("Choose at least one file.")
-        if sum(upload.size for upload in data) > MOST_MEGABYTES << 20:
-            raise forms.ValidationError(f"Over {MOST_MEGABYTES} MB in all. Use the load command for such files.")
         return [File(upload.name, upload.read()) for upload in data]
 
 
@@ -43,29 +40,36 @@ class UploadForm(ConventionsForm):
         help_text="CSV, TSV or XLSX; trades as FIX 4.4; or the bank's and the depository's answers in XML.",
     )
     kind = forms.ChoiceField(required=False, choices=[("", "From each file's name"), *((k, k) for k in KINDS)])
+    preview = forms.BooleanField(required=False, widget=forms.HiddenInput, help_text="Check them, and store nothing.")
     field_order = ["tables", "kind"]
 
 
 @takes(UploadForm)
 @allow(change=_UPLOADERS)
 def upload(request: Request) -> HttpResponse:
+    """Between the preview and the store, the files stay in the browser."""
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
     context: dict[str, Any] = {"form": form, "kinds": KINDS.values()}
     if form.is_valid():
-        files, actor = form.cleaned_data["tables"], request.user.email
+        files, preview = form.cleaned_data["tables"], form.cleaned_data["preview"]
         kind, decimal, dates = (form.cleaned_data[name] or None for name in ("kind", "decimal", "dates"))
         try:
-            if duty_for(files, kind):
+            duty = duty_for(files, kind)
+            if duty and not preview:
                 with transaction.atomic():
                     kept = [attach(name=file.name, content=file.content) for file in files]
                     proposal = submit(request, load_upload, attachments=kept, kind=kind, decimal=decimal, dates=dates)
                 return proposed(request, proposal)
-            if request.user.role not in OPERATORS:
+            if not duty and request.user.role not in OPERATORS:
                 raise Refusal("not_allowed", "Prices, trades, contracts and accounts are loaded by operations.")
-            context["loaded"] = load_files(files, actor=actor, kind=kind, conventions=Conventions(decimal, dates))
+            conventions = Conventions(decimal, dates)
+            loaded = load_files(files, actor=request.user.email, kind=kind, conventions=conventions, preview=preview)
+            told = [{"file": file.name, "kind": file.kind, **vars(file.tally)} for file in loaded]
+            context |= {"loaded": loaded, "is_preview": preview, "needs_approval": duty}
+            context["outcome"] = {"status": "previewed" if preview else "done", "files": told}
         except Refusal as refusal:
             context["refusal"] = refusal
-    return TemplateResponse(request, "house/upload.html", context)
+    return TemplateResponse(request, "house/upload_outcome.html" if request.htmx else "house/upload.html", context)
 
 
 @allow(*_UPLOADERS)

@@ -10,24 +10,24 @@ from datetime import date
 from itertools import count
 from typing import Any, NoReturn
 
-from django.conf import settings
-from django.core.management import BaseCommand, call_command
-from django.db import OperationalError, connection
-from django.db.migrations.executor import MigrationExecutor
+from django.core.management import BaseCommand
+from django.db import OperationalError
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from clearing.core import sql
 from clearing.refusals import Refusal
 from clearing.rules.calendar import parse_day
+from portal.running.database import prepare_database
 
 
 class HouseCommand(BaseCommand):
     requires_system_checks: list[str] = []
+    sets_up = True
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
-            prepare_database()
+            if self.sets_up:
+                prepare_database()
             return super().execute(*args, **options)
         except Refusal as refusal:
             self.fail(str(refusal))
@@ -74,27 +74,3 @@ def counted_steps(total: int) -> Iterator[Callable[[str], None]]:
     with progress_bar() as bar:
         task, begun = bar.add_task("", total=total), count()
         yield lambda name: bar.update(task, description=name, completed=next(begun))
-
-
-def prepare_database() -> None:
-    """Set up a new house. An embedded one is upgraded too; one on a shared server waits for its operator."""
-    if not _pending_migrations():
-        return
-    sql.execute("SELECT pg_advisory_lock(hashtext('lonja.migrate'))")
-    try:
-        if _pending_migrations():
-            if not settings.EMBEDDED_DATABASE and _is_in_use():
-                raise Refusal("needs_migration", "The database is of an earlier Lonja. Back it up, then run migrate.")
-            call_command("migrate", verbosity=0, skip_checks=True)
-    finally:
-        sql.execute("SELECT pg_advisory_unlock(hashtext('lonja.migrate'))")
-
-
-def _pending_migrations() -> bool:
-    executor = MigrationExecutor(connection)
-    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
-
-
-def _is_in_use() -> bool:
-    table = "core_auditevent"
-    return table in connection.introspection.table_names() and bool(sql.fetch(f"SELECT 1 FROM {table} LIMIT 1"))

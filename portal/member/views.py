@@ -4,6 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from clearing.core.queries import business_date
+from clearing.default_fund.requirements import requirements
 from clearing.defaults.queries import case_against
 from clearing.equity.models import Standing
 from clearing.members.models import ApplicationStatus, Member
@@ -56,6 +57,9 @@ def overview(request: Request) -> HttpResponse:
         "failing": Standing.objects.filter(
             date=question.day, at_fault=True, instruction__account__in=question.scope.accounts(question.day)
         ).count(),
+        "funds": [
+            (segment, due) for (pk, segment), due in sorted(requirements(business_date()).items()) if pk == member.pk
+        ],
         "changes": margin_changes(question),
         "margin": preview(daily.MARGIN, question, sort="-initial_margin"),
         "cleared": cleared.order_by("member__code", "currency"),

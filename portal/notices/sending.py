@@ -25,8 +25,8 @@ def notice_link(notice: Notice) -> str:
             return link("statement", notice.member, date=notice.key)
         case Topic.CONTRIBUTION:
             return link("contribution", notice.member, segment=notice.key)
-        case Topic.INTRADAY:
-            return link("intraday")
+        case Topic.INTRADAY | Topic.CLOSE:
+            return link(notice.topic)
         case Topic.BACKUP:
             return link("client" if notice.client_id else "porting")
         case Topic.AMENDMENTS:

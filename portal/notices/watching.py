@@ -1,10 +1,12 @@
 """Notices of what the schedule finds. Each is given once, as the audit trail records."""
 
+import logging
 from collections.abc import Iterable
 from datetime import datetime
 
 from django.db import transaction
 
+from clearing.closing.alarms import alarms
 from clearing.closing.operations import SCHEDULE
 from clearing.core import audit
 from clearing.core.models import ALWAYS, AuditEvent
@@ -22,6 +24,8 @@ from clearing.rules.membership import SegmentCode
 from clearing.settlement.queries import overdue_payments
 from clearing.treasury.models import Movement, MovementStatus
 
+logger = logging.getLogger(__name__)
+
 MOST_EFFECTS = 10
 _GIVEN = "give notice"
 
@@ -32,6 +36,14 @@ def is_new(name: str) -> bool:
         return False
     audit.record(actor=SCHEDULE, action=_GIVEN, subject=name)
     return True
+
+
+@transaction.atomic
+def watch_close(now: datetime) -> None:
+    for alarm in alarms(now):
+        if is_new(alarm.name):
+            logger.error("%s. %s", alarm.subject, alarm.text, extra={"fields": {"alarm": alarm.kind}})
+            tell([None], Topic.CLOSE, "", alarm.subject, alarm.text)
 
 
 @transaction.atomic

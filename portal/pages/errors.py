@@ -11,7 +11,7 @@ from portal.api.errors import error_body
 def _answer(request: HttpRequest, status: int, name: str, reason: str) -> HttpResponse:
     if request.path.startswith("/api/"):
         return JsonResponse(error_body(Refusal(name, reason)), status=status)
-    return render(request, f"{status}.html", {"reason": reason}, status=status)
+    return render(request, "404.html" if status == 404 else "400.html", {"reason": reason}, status=status)
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -21,6 +21,10 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     return _answer(request, 404, "not_found", "There is nothing at this address.")
+
+
+def too_large(request: HttpRequest, megabytes: int) -> HttpResponse:
+    return _answer(request, 413, "file_too_large", f"That is over {megabytes} MB in all, so nothing was read.")
 
 
 def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:

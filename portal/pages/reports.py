@@ -32,7 +32,7 @@ def report(request: Request, name: str) -> HttpResponse:
     question = ask_of(report, request.user.scope, request.GET)
     context = {"report": report, "day": question.day, **_controls(request, report, question)}
     try:
-        rows = narrow(report, report.rows(question), request.GET)
+        rows = narrow(report, report.narrowed(question, request.GET.get("account", "")), request.GET)
     except Refusal as refusal:
         if "format" in request.GET:
             raise Http404 from refusal

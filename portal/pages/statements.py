@@ -102,7 +102,7 @@ def period(request: Request) -> HttpResponse:
         shown = {"member": str(request.user.member or ""), **request.GET.dict(), "since": since, "date": day}
         context = {"form": PeriodForm(scope=scope, initial=shown), "months": _months(), "holder": holder}
         try:
-            context["document"] = period_statement(question, holder, since)
+            context["document"] = period_statement(question, holder, since, with_trades=bool(file_format))
         except Refusal as refusal:
             context["refusal"] = refusal
         if file_format and "document" in context:

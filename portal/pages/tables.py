@@ -1,11 +1,12 @@
 """A report's rows as a table on a page."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import django_tables2 as tables
+from django.core.paginator import Paginator
 from django.db.models import Sum
 from django.http import QueryDict
 from django.utils.html import format_html
@@ -16,7 +17,7 @@ from clearing.reports.definition import Question, Report, Rows
 from portal.pages.asking import PAGE_ROWS, containing, day_in
 from portal.pages.links import cell_link, link
 
-PREVIEW_ROWS = 8
+PREVIEW_ROWS, PREVIEW_ACCOUNTS, MOST_COUNTED = 8, 20, 2000
 
 
 class ReportColumn(tables.Column):
@@ -32,6 +33,22 @@ class ReportColumn(tables.Column):
             return format_html('<span class="badge {}">{}</span>', record[self.field.key], capfirst(text))
         url = cell_link(self.report, self.field.name, record) if text and self.linked else None
         return format_html('<a href="{}">{}</a>', url, text) if url else text
+
+
+class Pages(Paginator):
+    """Counts only so far, so that a page of a very long list costs no more than one of a short list."""
+
+    def __init__(self, rows: Any, per_page: int, *, most: int) -> None:
+        super().__init__(rows, per_page)
+        self.rows, self.most = rows.data.data, most
+
+    @cached_property
+    def count(self) -> int:
+        return self.rows.order_by()[: self.most + 1].count()
+
+    @property
+    def is_cut(self) -> bool:
+        return self.count > self.most
 
 
 @dataclass
@@ -57,7 +74,10 @@ class Listing:
         table = tables.Table(self.rows, extra_columns=columns, default="")
         if self.sort.removeprefix("-") in table.columns:
             table.order_by = self.sort
-        table.paginate(per_page=self.page_rows)
+        reach = int(self.page_number) if self.page_number.isdecimal() and len(self.page_number) < 9 else 1
+        table.paginate(
+            Pages, per_page=self.page_rows, most=reach * self.page_rows + (0 if self.more_url else MOST_COUNTED)
+        )
         table.page = table.paginator.get_page(self.page_number)
         return table
 
@@ -69,7 +89,7 @@ class Listing:
     def totals(self) -> list[list[tuple[Field, str]]]:
         """Over all pages, a row per currency: nothing is ever added across currencies."""
         report = self.report
-        if not report.totals or self.table.paginator.count < 2:
+        if not report.totals or self.table.paginator.count < 2 or (self.more_url and self.table.paginator.is_cut):
             return []
         currency = report.field("currency").key
         sums = {f"sum_{name}": Sum(report.field(name).key, default=0) for name in report.totals}
@@ -96,6 +116,14 @@ def narrow(report: Report, rows: Rows, query: QueryDict) -> Rows:
 
 def preview(report: Report, question: Question, *, about: str = "", sort: str = "", **filters: str) -> Listing:
     """The first rows of a report of one day, inside another page. `about` names the member it is narrowed to."""
-    rows = report.rows(question).filter(**{report.field(name).key: value for name, value in filters.items()})
+    rows = report.narrowed(question, filters.get("account", "")).filter(
+        **{report.field(name).key: value for name, value in filters.items()}
+    )
+    if not sort and not filters and report.by_member:
+        first = question.scope.tenures().on(question.day).order_by("account__code").values_list("account", flat=True)
+        if len(accounts := list(first[: PREVIEW_ACCOUNTS + 1])) > PREVIEW_ACCOUNTS:
+            # Sorting all of a large member's rows to show eight would take longer than the rest of the page.
+            few = report.rows(replace(question, scope=replace(question.scope, narrowed=(("account__in", accounts),))))
+            rows = few if few.order_by()[PREVIEW_ROWS:].exists() else rows
     more_url = link("report", report.name, date=question.day, about=about, sort=sort, **filters)
     return Listing(report, rows, ("date", *filters), sort, page_rows=PREVIEW_ROWS, more_url=more_url)

@@ -1,7 +1,6 @@
 """The frame of a hand-written table, so that each template holds only its rows."""
 
 from collections.abc import Iterable
-from itertools import islice
 from typing import Any
 
 from django import template
@@ -25,7 +24,7 @@ def table(content: str, label: str, *headings: str) -> str:
 def grid(section: Section) -> dict[str, Any]:
     """A document's section, cell by cell. Its totals show only under all of its rows."""
     fields = [field for field in section.fields if field.name not in section.implied]
-    records = list(islice(section.records, MOST_ROWS + 1))
+    records = section.first(MOST_ROWS + 1)
 
     def cells(rows: Iterable[Record]) -> list[list[tuple[Field, str, str | None]]]:
         return [[(field, field.shown(row), section_link(section, field, row)) for field in fields] for row in rows]

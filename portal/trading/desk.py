@@ -16,6 +16,7 @@ from clearing.lifecycle.models import Auction, Instruction
 from clearing.members.scope import Scope
 from clearing.rules.equity import MAY_HOLD
 from clearing.rules.families import OPTIONS, SECURITIES
+from clearing.trades.dealings import legs_of
 from clearing.trades.models import Leg, Position, Provider
 from clearing.trades.pairs import open_pairs
 from clearing.trades.queries import trades_of
@@ -36,7 +37,7 @@ def index(request: Request) -> HttpResponse:
     accounts = scope.tenures().current().values("account")
     daily = scope.tenures().current().exclude(account__sweeps_to=None).values("account")
     unallocated = (
-        Leg.objects.filter(date__gte=first_open_date(), account__in=daily)
+        legs_of(daily, first_open_date())
         .values("trade_id", "side", "account__code", "contract__code", "price")
         .annotate(left=Sum("quantity"))
         .filter(left__gt=0)

@@ -62,7 +62,7 @@ def test_a_range_adds_up_its_days_for_a_member_an_account_or_a_client(busy_house
         assert "receives 100.00 EUR in all" in words(member.get(f"/statements/?{asked}"))
     assert "FUND receives 5,000.00 EUR in all" in words(signed_in("client").get(f"/statements/?since={TUE}"))
     days = openpyxl.load_workbook(io.BytesIO(member.get("/statements/?format=xlsx").content))["By day"]
-    paid = [(row[0].date().isoformat(), row[-2]) for row in list(days.values)[1:]]
+    paid = [(row[0].date().isoformat(), row[1]) for row in list(days.values)[1:]]
     assert paid == [(day, float(busy_house.payment(day, "G").amount)) for day in (MON, TUE)]
     assert member.get("/statements/?format=pdf").content.startswith(b"%PDF")
     assert "is no account of yours" in words(member.get("/statements/?account=I-OWN"))

@@ -31,11 +31,11 @@ def test_a_member_sees_what_settles_holds_a_sale_and_its_program_releases_it(hou
     assert "E1 Sell −1,000 10.00 10,000.00 Less E1, held 600 −6,000.00" in words(
         member.get(f"/instructions/{house.instruction('G-OMNI')}/")
     )
-    secret = re.search(r"lonja_\S+", send(member, "/tokens/", name="x", areas=["manage_trades"], days=1))[0]
+    secret = re.search(r"lonja_\S+", send(member, "/tokens/", name="x", areas=["act"], days=1))[0]
     program = Client(headers={"Authorization": f"Bearer {secret}", "Idempotency-Key": "k"})
     release = {"account": "G-OMNI", "sale": "E1", "quantity": 300}
-    answers = [program.post("/api/v1/tickets/release/", release, content_type="application/json") for _ in range(2)]
-    assert [answer.status_code for answer in answers] == [201, 400]
+    answers = [program.post("/api/v1/desk/release/", release, content_type="application/json") for _ in range(2)]
+    assert [answer.status_code for answer in answers] == [200, 200]
     house.run()
     assert "G-OMNI SH −300 3,000.00 Held 0 50.00 EUR 25 Jun 2026 Failing" in words(member.get("/settlement/"))
 

@@ -6,7 +6,7 @@ from clearing.closing.models import Run
 from clearing.closing.operations import start_close
 from clearing.core.models import AuditEvent
 from clearing.trades.models import Trade
-from tests.books import MON, prices, trades
+from tests.books import MON, deposit, prices, trades
 
 
 def upload(session, choices=None, **tables):
@@ -19,6 +19,15 @@ def test_an_upload_is_stored_under_the_administrators_name(house, signed_in):
         signed_in("administrator"), trades=trades(MON, "SEP,G-OWN,I-OWN,1,1"), prices=prices(MON)
     )
     assert AuditEvent.objects.get(action="load trades").actor == "administrator@example.com"
+
+
+def test_a_preview_shows_the_rows_as_they_were_read_and_stores_nothing(house, signed_in):
+    session, events = signed_in("administrator"), AuditEvent.objects.count()
+    page = upload(session, {"preview": "on"}, prices="Date;Code;Price\n15/06/2026;SEP;19.000,5")
+    assert all(text in page for text in ("Nothing is stored yet", "15 Jun 2026", "19,000.5"))
+    assert "Nothing is stored yet" in upload(session, {"preview": "on"}, collateral=deposit(MON, "G", "G-OWN", 1))
+    assert "account X is not known" in upload(session, {"preview": "on"}, trades=trades(MON, "SEP,X,I-OWN,1,1"))
+    assert (house.report("prices", MON), house.report("deposits", MON), AuditEvent.objects.count()) == ([], [], events)
 
 
 def test_a_refused_upload_shows_row_and_reason_and_stores_nothing(house, signed_in):

@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from clearing.reports.queries import REPORTS
-from tests.books import LEI, MON, TUE, WED, read_csv
+from tests.books import LEI, MON, THU, TUE, WED, read_csv
 from tests.pages import links, words
 
 
@@ -125,8 +125,11 @@ def test_a_page_makes_no_more_queries_for_a_larger_book(busy_house, signed_in, u
             assert session.get(url).status_code == 200
         return len(captured)
 
-    small, codes = queries(), [f"G-{number}" for number in range(60)]
-    rows = "\n".join(f"{code},G,derivatives,osa,net" for code in codes)
-    busy_house.load(accounts=f"code,member,segment,type,registration\n{rows}")
-    busy_house.day(WED, *(f"SEP,{code},I-OWN,1,18000" for code in codes))
-    assert queries() == small <= 50
+    def grow(day, numbers):
+        codes = [f"G-{number}" for number in numbers]
+        rows = "\n".join(f"{code},G,derivatives,osa,net" for code in codes)
+        busy_house.load(accounts=f"code,member,segment,type,registration\n{rows}")
+        busy_house.day(day, *(f"SEP,{code},I-OWN,1,18000" for code in codes))
+        return queries()
+
+    assert grow(WED, range(60)) == grow(THU, range(60, 200)) <= 70

@@ -65,12 +65,14 @@ class Migration(migrations.Migration):
                             models.CharField(
                                 choices=[
                                     ("valuation", "Value contracts"),
-                                    ("positions", "Positions and cash flows"),
+                                    ("positions", "Positions"),
+                                    ("flows", "Cash flows"),
                                     ("lifecycle", "Exercises, expiries and rolling"),
                                     ("equity", "Equity instructions and fails"),
-                                    ("margin", "Margin, calls and stress test"),
-                                    ("fund", "Default fund and backtest"),
                                     ("balance", "Check that the house is flat"),
+                                    ("margin", "Margin, calls and backtest"),
+                                    ("stress", "Stress test"),
+                                    ("fund", "Default fund"),
                                     ("payments", "Ledger and payments"),
                                     ("statements", "Statements"),
                                     ("seal", "Seal the day"),
@@ -80,6 +82,8 @@ class Migration(migrations.Migration):
                             ),
                         ),
                         ("rank", models.PositiveSmallIntegerField()),
+                        ("first_account", models.BigIntegerField(null=True)),
+                        ("last_account", models.BigIntegerField(null=True)),
                         ("sent_at", models.DateTimeField(null=True)),
                         ("done_at", models.DateTimeField(null=True)),
                         ("failures", models.PositiveSmallIntegerField(default=0)),
@@ -103,7 +107,9 @@ class Migration(migrations.Migration):
                     options={
                         "constraints": [
                             models.UniqueConstraint(
-                                fields=("run", "stage", "member"), name="step_once", nulls_distinct=False
+                                fields=("run", "stage", "member", "first_account"),
+                                name="step_once",
+                                nulls_distinct=False,
                             )
                         ],
                     },

@@ -3,6 +3,7 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+import clearing.core.fields
 from clearing.core.new_tables import NewTables
 
 
@@ -29,7 +30,7 @@ class Migration(migrations.Migration):
                         ),
                         ("date", models.DateField()),
                         ("eligible", models.BooleanField()),
-                        ("issuer_group", models.CharField(blank=True, db_collation="C", max_length=64)),
+                        ("issuer_group", clearing.core.fields.Code(blank=True, db_collation="C", max_length=64)),
                         ("limit", models.DecimalField(decimal_places=2, max_digits=26, null=True)),
                         (
                             "security",
@@ -174,8 +175,13 @@ class Migration(migrations.Migration):
                                 max_length=32,
                             ),
                         ),
-                        ("id", models.CharField(db_collation="C", max_length=64, primary_key=True, serialize=False)),
-                        ("asset", models.CharField(db_collation="C", max_length=64)),
+                        (
+                            "id",
+                            clearing.core.fields.Code(
+                                db_collation="C", max_length=64, primary_key=True, serialize=False
+                            ),
+                        ),
+                        ("asset", clearing.core.fields.Code(db_collation="C", max_length=64)),
                         ("quantity", models.DecimalField(decimal_places=2, max_digits=26)),
                         (
                             "account",

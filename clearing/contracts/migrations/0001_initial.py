@@ -1,9 +1,9 @@
 import django.db.models.deletion
-import django.db.models.functions.text
 import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+import clearing.core.fields
 from clearing.core.new_tables import NewTables
 
 
@@ -94,7 +94,7 @@ class Migration(migrations.Migration):
                                 auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                             ),
                         ),
-                        ("code", models.CharField(db_collation="C", max_length=64, unique=True)),
+                        ("code", clearing.core.fields.Code(db_collation="C", max_length=64, unique=True)),
                         ("isin", models.CharField(max_length=12, unique=True)),
                         ("name", models.CharField(max_length=200)),
                         (
@@ -146,7 +146,7 @@ class Migration(migrations.Migration):
                                 auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                             ),
                         ),
-                        ("code", models.CharField(db_collation="C", max_length=64, unique=True)),
+                        ("code", clearing.core.fields.Code(db_collation="C", max_length=64, unique=True)),
                         ("currency", models.CharField(db_collation="C", max_length=3)),
                     ],
                 ),
@@ -159,7 +159,7 @@ class Migration(migrations.Migration):
                                 auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                             ),
                         ),
-                        ("code", models.CharField(db_collation="C", max_length=64, unique=True)),
+                        ("code", clearing.core.fields.Code(db_collation="C", max_length=64, unique=True)),
                         (
                             "family",
                             models.CharField(
@@ -284,7 +284,7 @@ class Migration(migrations.Migration):
                             ),
                         ),
                         ("date", models.DateField()),
-                        ("code", models.CharField(db_collation="C", max_length=64)),
+                        ("code", clearing.core.fields.Code(db_collation="C", max_length=64)),
                         ("price", models.DecimalField(decimal_places=10, max_digits=24, null=True)),
                         ("volatility", models.DecimalField(decimal_places=10, max_digits=24, null=True)),
                     ],
@@ -457,7 +457,8 @@ class Migration(migrations.Migration):
                 migrations.AddConstraint(
                     model_name="underlying",
                     constraint=models.UniqueConstraint(
-                        django.db.models.functions.text.Upper("code"), name="underlying_code_any_case"
+                        models.Func("code", template='UPPER(%(expressions)s COLLATE "default")'),
+                        name="underlying_code_any_case",
                     ),
                 ),
                 migrations.AddField(
@@ -823,7 +824,8 @@ class Migration(migrations.Migration):
                 migrations.AddConstraint(
                     model_name="security",
                     constraint=models.UniqueConstraint(
-                        django.db.models.functions.text.Upper("code"), name="security_code_any_case"
+                        models.Func("code", template='UPPER(%(expressions)s COLLATE "default")'),
+                        name="security_code_any_case",
                     ),
                 ),
                 migrations.AddConstraint(
@@ -890,7 +892,8 @@ class Migration(migrations.Migration):
                 migrations.AddConstraint(
                     model_name="contract",
                     constraint=models.UniqueConstraint(
-                        django.db.models.functions.text.Upper("code"), name="contract_code_any_case"
+                        models.Func("code", template='UPPER(%(expressions)s COLLATE "default")'),
+                        name="contract_code_any_case",
                     ),
                 ),
                 migrations.AddConstraint(

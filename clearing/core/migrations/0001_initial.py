@@ -5,6 +5,7 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+import clearing.core.fields
 from clearing.core.new_tables import NewTables
 
 
@@ -117,7 +118,7 @@ class Migration(migrations.Migration):
                             ),
                         ),
                         ("date", models.DateField()),
-                        ("name", models.CharField(db_collation="C", max_length=64)),
+                        ("name", clearing.core.fields.Code(db_collation="C", max_length=64)),
                         ("value", models.DecimalField(decimal_places=10, max_digits=24)),
                     ],
                 ),

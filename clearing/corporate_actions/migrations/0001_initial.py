@@ -3,6 +3,7 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+import clearing.core.fields
 from clearing.core.new_tables import NewTables
 
 
@@ -20,7 +21,12 @@ class Migration(migrations.Migration):
                 migrations.CreateModel(
                     name="Action",
                     fields=[
-                        ("id", models.CharField(db_collation="C", max_length=64, primary_key=True, serialize=False)),
+                        (
+                            "id",
+                            clearing.core.fields.Code(
+                                db_collation="C", max_length=64, primary_key=True, serialize=False
+                            ),
+                        ),
                         ("number", models.PositiveIntegerField(unique=True)),
                         (
                             "kind",

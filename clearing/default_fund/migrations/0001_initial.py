@@ -4,6 +4,7 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+import clearing.core.fields
 from clearing.core.new_tables import NewTables
 
 
@@ -28,7 +29,7 @@ class Migration(migrations.Migration):
                             ),
                         ),
                         ("date", models.DateField()),
-                        ("scenario", models.CharField(db_collation="C", max_length=64)),
+                        ("scenario", clearing.core.fields.Code(db_collation="C", max_length=64)),
                         ("parties", models.TextField()),
                         ("cover", models.DecimalField(decimal_places=2, max_digits=26)),
                         ("fund", models.DecimalField(decimal_places=2, max_digits=26, null=True)),

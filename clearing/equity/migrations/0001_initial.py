@@ -3,6 +3,7 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+import clearing.core.fields
 from clearing.core.new_tables import NewTables
 
 
@@ -30,7 +31,7 @@ class Migration(migrations.Migration):
                         ("identity", models.CharField(max_length=64, unique=True)),
                         ("date", models.DateField()),
                         ("at", models.DateTimeField()),
-                        ("reference", models.CharField(db_collation="C", max_length=64)),
+                        ("reference", clearing.core.fields.Code(db_collation="C", max_length=64)),
                         (
                             "news",
                             models.CharField(
@@ -115,7 +116,7 @@ class Migration(migrations.Migration):
                         ),
                         ("date", models.DateField()),
                         ("reference", models.CharField(blank=True, db_index=True, max_length=200)),
-                        ("trade_id", models.CharField(db_collation="C", db_index=True, max_length=64)),
+                        ("trade_id", clearing.core.fields.Code(db_collation="C", db_index=True, max_length=64)),
                         ("quantity", models.BigIntegerField()),
                     ],
                 ),
@@ -180,7 +181,7 @@ class Migration(migrations.Migration):
                             ),
                         ),
                         ("date", models.DateField()),
-                        ("trade_id", models.CharField(db_collation="C", max_length=64)),
+                        ("trade_id", clearing.core.fields.Code(db_collation="C", max_length=64)),
                         (
                             "side",
                             models.CharField(
@@ -205,7 +206,12 @@ class Migration(migrations.Migration):
                 migrations.CreateModel(
                     name="Penalty",
                     fields=[
-                        ("id", models.CharField(db_collation="C", max_length=64, primary_key=True, serialize=False)),
+                        (
+                            "id",
+                            clearing.core.fields.Code(
+                                db_collation="C", max_length=64, primary_key=True, serialize=False
+                            ),
+                        ),
                         ("date", models.DateField(db_index=True)),
                         ("failed_on", models.DateField()),
                         ("amount", models.DecimalField(decimal_places=2, max_digits=26)),
@@ -244,7 +250,9 @@ class Migration(migrations.Migration):
                         ("by_close", models.BooleanField()),
                         (
                             "reference",
-                            models.CharField(db_collation="C", max_length=64, primary_key=True, serialize=False),
+                            clearing.core.fields.Code(
+                                db_collation="C", max_length=64, primary_key=True, serialize=False
+                            ),
                         ),
                         (
                             "purpose",
@@ -280,8 +288,8 @@ class Migration(migrations.Migration):
                         ("cash", models.DecimalField(decimal_places=2, max_digits=26)),
                         ("currency", models.CharField(db_collation="C", max_length=3)),
                         ("held", models.BigIntegerField(default=0)),
-                        ("trade_id", models.CharField(blank=True, db_collation="C", max_length=64)),
-                        ("root", models.CharField(db_collation="C", db_index=True, max_length=64)),
+                        ("trade_id", clearing.core.fields.Code(blank=True, db_collation="C", max_length=64)),
+                        ("root", clearing.core.fields.Code(db_collation="C", db_index=True, max_length=64)),
                         ("basis", models.BigIntegerField(default=0)),
                         (
                             "cause",
@@ -410,8 +418,8 @@ class Migration(migrations.Migration):
                                 auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                             ),
                         ),
-                        ("event", models.CharField(db_collation="C", max_length=64)),
-                        ("option", models.CharField(db_collation="C", max_length=64)),
+                        ("event", clearing.core.fields.Code(db_collation="C", max_length=64)),
+                        ("option", clearing.core.fields.Code(db_collation="C", max_length=64)),
                         (
                             "kind",
                             models.CharField(
@@ -457,7 +465,7 @@ class Migration(migrations.Migration):
                                 auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                             ),
                         ),
-                        ("root", models.CharField(db_collation="C", max_length=64)),
+                        ("root", clearing.core.fields.Code(db_collation="C", max_length=64)),
                         ("quantity", models.PositiveBigIntegerField()),
                         (
                             "option",

@@ -146,7 +146,10 @@ class Migration(migrations.Migration):
                     model_name="posting",
                     name="entry",
                     field=models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="postings", to="ledger.entry"
+                        db_constraint=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="postings",
+                        to="ledger.entry",
                     ),
                 ),
                 migrations.AddField(
@@ -292,8 +295,8 @@ class Migration(migrations.Migration):
                     trigger=pgtrigger.compiler.Trigger(
                         name="references",
                         sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT member_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM members_member WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'member_id is not in members_member'; END IF;\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT account_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM members_account WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'account_id is not in members_account'; END IF; RETURN NULL;",
-                            hash="0de72b8cf1714b2b3d263fdfef2196eeeef52aee",
+                            func="\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT entry_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM ledger_entry WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'entry_id is not in ledger_entry'; END IF;\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT member_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM members_member WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'member_id is not in members_member'; END IF;\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT account_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM members_account WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'account_id is not in members_account'; END IF; RETURN NULL;",
+                            hash="b7fb2d861382407bde37d669e6ce02db032082b5",
                             level="STATEMENT",
                             operation="INSERT",
                             pgid="pgtrigger_references_61be9",

@@ -3,11 +3,11 @@ import django.contrib.postgres.fields.ranges
 import django.db.models.deletion
 import django.db.models.functions.comparison
 import django.db.models.functions.datetime
-import django.db.models.functions.text
 import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+import clearing.core.fields
 from clearing.core.new_tables import NewTables
 
 
@@ -80,6 +80,7 @@ class Migration(migrations.Migration):
                                     ("sizing", "Sizing"),
                                     ("contribution", "Contribution"),
                                     ("intraday", "Intraday"),
+                                    ("close", "Close"),
                                 ],
                                 db_collation="C",
                                 max_length=32,
@@ -140,13 +141,14 @@ class Migration(migrations.Migration):
                                 auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                             ),
                         ),
-                        ("code", models.CharField(db_collation="C", max_length=64, unique=True)),
+                        ("code", clearing.core.fields.Code(db_collation="C", max_length=64, unique=True)),
                         ("name", models.CharField(blank=True, max_length=200)),
                     ],
                     options={
                         "constraints": [
                             models.UniqueConstraint(
-                                django.db.models.functions.text.Upper("code"), name="client_code_any_case"
+                                models.Func("code", template='UPPER(%(expressions)s COLLATE "default")'),
+                                name="client_code_any_case",
                             )
                         ],
                     },
@@ -160,7 +162,7 @@ class Migration(migrations.Migration):
                                 auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                             ),
                         ),
-                        ("code", models.CharField(db_collation="C", max_length=64, unique=True)),
+                        ("code", clearing.core.fields.Code(db_collation="C", max_length=64, unique=True)),
                         (
                             "type",
                             models.CharField(
@@ -212,16 +214,17 @@ class Migration(migrations.Migration):
                                 auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                             ),
                         ),
-                        ("code", models.CharField(db_collation="C", max_length=64, unique=True)),
+                        ("code", clearing.core.fields.Code(db_collation="C", max_length=64, unique=True)),
                         ("name", models.CharField(max_length=200)),
                         ("lei", models.CharField(max_length=20)),
                         ("bic", models.CharField(blank=True, max_length=11)),
-                        ("group", models.CharField(blank=True, db_collation="C", max_length=64)),
+                        ("group", clearing.core.fields.Code(blank=True, db_collation="C", max_length=64)),
                     ],
                     options={
                         "constraints": [
                             models.UniqueConstraint(
-                                django.db.models.functions.text.Upper("code"), name="member_code_any_case"
+                                models.Func("code", template='UPPER(%(expressions)s COLLATE "default")'),
+                                name="member_code_any_case",
                             )
                         ],
                     },
@@ -481,7 +484,8 @@ class Migration(migrations.Migration):
                 migrations.AddConstraint(
                     model_name="account",
                     constraint=models.UniqueConstraint(
-                        django.db.models.functions.text.Upper("code"), name="account_code_any_case"
+                        models.Func("code", template='UPPER(%(expressions)s COLLATE "default")'),
+                        name="account_code_any_case",
                     ),
                 ),
                 migrations.AddConstraint(

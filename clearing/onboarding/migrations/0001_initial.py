@@ -4,6 +4,7 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+import clearing.core.fields
 from clearing.core.new_tables import NewTables
 
 
@@ -43,7 +44,7 @@ class Migration(migrations.Migration):
                                 max_length=32,
                             ),
                         ),
-                        ("clearer", models.CharField(blank=True, db_collation="C", max_length=64)),
+                        ("clearer", clearing.core.fields.Code(blank=True, db_collation="C", max_length=64)),
                         ("filed_by", models.CharField(max_length=300)),
                         ("filed_at", models.DateTimeField(db_default=django.db.models.functions.datetime.Now())),
                         (

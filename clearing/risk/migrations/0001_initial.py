@@ -1,9 +1,11 @@
+import django.contrib.postgres.fields
 import django.db.models.deletion
 import django.db.models.expressions
 import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+import clearing.core.fields
 from clearing.core.new_tables import NewTables
 
 
@@ -19,6 +21,43 @@ class Migration(migrations.Migration):
     operations = [
         NewTables(
             [
+                migrations.CreateModel(
+                    name="ClassMargin",
+                    fields=[
+                        (
+                            "pk",
+                            models.CompositePrimaryKey(
+                                "date",
+                                "account",
+                                "portfolio",
+                                "underlying",
+                                blank=True,
+                                editable=False,
+                                primary_key=True,
+                                serialize=False,
+                            ),
+                        ),
+                        ("date", models.DateField()),
+                        (
+                            "portfolio",
+                            models.CharField(
+                                choices=[("net", "Net"), ("longs", "Longs"), ("shorts", "Shorts")],
+                                db_collation="C",
+                                max_length=32,
+                            ),
+                        ),
+                        ("currency", models.CharField(db_collation="C", max_length=3)),
+                        ("price_move", models.SmallIntegerField(null=True)),
+                        ("volatility_up", models.BooleanField(null=True)),
+                        ("widening", models.DecimalField(decimal_places=10, max_digits=24)),
+                        ("cost", models.DecimalField(decimal_places=2, max_digits=26)),
+                        ("spread_charge", models.DecimalField(decimal_places=2, max_digits=26)),
+                        ("offset_credit", models.DecimalField(decimal_places=2, max_digits=26)),
+                    ],
+                    options={
+                        "managed": False,
+                    },
+                ),
                 migrations.CreateModel(
                     name="ScenarioArrays",
                     fields=[
@@ -37,7 +76,7 @@ class Migration(migrations.Migration):
                             ),
                         ),
                         ("date", models.DateField()),
-                        ("scenario", models.CharField(db_collation="C", max_length=64)),
+                        ("scenario", clearing.core.fields.Code(db_collation="C", max_length=64)),
                         ("price_move", models.DecimalField(decimal_places=10, max_digits=24)),
                         ("vol_move", models.DecimalField(decimal_places=10, max_digits=24)),
                     ],
@@ -107,7 +146,7 @@ class Migration(migrations.Migration):
                         ),
                         ("date", models.DateField()),
                         ("currency", models.CharField(db_collation="C", max_length=3)),
-                        ("scenario", models.CharField(db_collation="C", max_length=64)),
+                        ("scenario", clearing.core.fields.Code(db_collation="C", max_length=64)),
                         ("cost", models.DecimalField(decimal_places=2, max_digits=26)),
                         ("large", models.DecimalField(decimal_places=2, max_digits=26)),
                         ("risk", models.DecimalField(decimal_places=2, max_digits=26)),
@@ -151,60 +190,6 @@ class Migration(migrations.Migration):
                                 on_delete=django.db.models.deletion.DO_NOTHING,
                                 related_name="+",
                                 to="members.account",
-                            ),
-                        ),
-                    ],
-                ),
-                migrations.CreateModel(
-                    name="ClassMargin",
-                    fields=[
-                        (
-                            "pk",
-                            models.CompositePrimaryKey(
-                                "date",
-                                "account",
-                                "portfolio",
-                                "underlying",
-                                blank=True,
-                                editable=False,
-                                primary_key=True,
-                                serialize=False,
-                            ),
-                        ),
-                        ("date", models.DateField()),
-                        (
-                            "portfolio",
-                            models.CharField(
-                                choices=[("net", "Net"), ("longs", "Longs"), ("shorts", "Shorts")],
-                                db_collation="C",
-                                max_length=32,
-                            ),
-                        ),
-                        ("currency", models.CharField(db_collation="C", max_length=3)),
-                        ("price_move", models.SmallIntegerField(null=True)),
-                        ("volatility_up", models.BooleanField(null=True)),
-                        ("widening", models.DecimalField(decimal_places=10, max_digits=24)),
-                        ("cost", models.DecimalField(decimal_places=2, max_digits=26)),
-                        ("spread_charge", models.DecimalField(decimal_places=2, max_digits=26)),
-                        ("offset_credit", models.DecimalField(decimal_places=2, max_digits=26)),
-                        (
-                            "account",
-                            models.ForeignKey(
-                                db_constraint=False,
-                                db_index=False,
-                                on_delete=django.db.models.deletion.DO_NOTHING,
-                                related_name="+",
-                                to="members.account",
-                            ),
-                        ),
-                        (
-                            "underlying",
-                            models.ForeignKey(
-                                db_constraint=False,
-                                db_index=False,
-                                on_delete=django.db.models.deletion.DO_NOTHING,
-                                related_name="+",
-                                to="contracts.underlying",
                             ),
                         ),
                     ],
@@ -355,7 +340,7 @@ class Migration(migrations.Migration):
                             ),
                         ),
                         ("date", models.DateField()),
-                        ("scenario", models.CharField(db_collation="C", max_length=64)),
+                        ("scenario", clearing.core.fields.Code(db_collation="C", max_length=64)),
                         ("party", models.CharField(max_length=80)),
                         ("own", models.DecimalField(decimal_places=2, max_digits=26)),
                         ("clients", models.DecimalField(decimal_places=2, max_digits=26)),
@@ -403,6 +388,84 @@ class Migration(migrations.Migration):
                             "second",
                             models.ForeignKey(
                                 on_delete=django.db.models.deletion.PROTECT, related_name="+", to="contracts.underlying"
+                            ),
+                        ),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="PortfolioClasses",
+                    fields=[
+                        (
+                            "pk",
+                            models.CompositePrimaryKey(
+                                "date",
+                                "account",
+                                "portfolio",
+                                "currency",
+                                blank=True,
+                                editable=False,
+                                primary_key=True,
+                                serialize=False,
+                            ),
+                        ),
+                        ("date", models.DateField()),
+                        (
+                            "portfolio",
+                            models.CharField(
+                                choices=[("net", "Net"), ("longs", "Longs"), ("shorts", "Shorts")],
+                                db_collation="C",
+                                max_length=32,
+                            ),
+                        ),
+                        ("currency", models.CharField(db_collation="C", max_length=3)),
+                        (
+                            "underlying_id",
+                            django.contrib.postgres.fields.ArrayField(base_field=models.BigIntegerField(), size=None),
+                        ),
+                        (
+                            "price_move",
+                            django.contrib.postgres.fields.ArrayField(
+                                base_field=models.SmallIntegerField(null=True), size=None
+                            ),
+                        ),
+                        (
+                            "volatility_up",
+                            django.contrib.postgres.fields.ArrayField(
+                                base_field=models.BooleanField(null=True), size=None
+                            ),
+                        ),
+                        (
+                            "widening",
+                            django.contrib.postgres.fields.ArrayField(
+                                base_field=models.DecimalField(decimal_places=10, max_digits=24), size=None
+                            ),
+                        ),
+                        (
+                            "cost",
+                            django.contrib.postgres.fields.ArrayField(
+                                base_field=models.DecimalField(decimal_places=2, max_digits=26), size=None
+                            ),
+                        ),
+                        (
+                            "spread_charge",
+                            django.contrib.postgres.fields.ArrayField(
+                                base_field=models.DecimalField(decimal_places=2, max_digits=26), size=None
+                            ),
+                        ),
+                        (
+                            "offset_credit",
+                            django.contrib.postgres.fields.ArrayField(
+                                base_field=models.DecimalField(decimal_places=2, max_digits=26), size=None
+                            ),
+                        ),
+                        (
+                            "account",
+                            models.ForeignKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.DO_NOTHING,
+                                related_name="+",
+                                to="members.account",
                             ),
                         ),
                     ],
@@ -691,85 +754,6 @@ class Migration(migrations.Migration):
                             pgid="pgtrigger_no_truncate_29693",
                             table="risk_backtest",
                             when="BEFORE",
-                        ),
-                    ),
-                ),
-                pgtrigger.migrations.AddTrigger(
-                    model_name="classmargin",
-                    trigger=pgtrigger.compiler.Trigger(
-                        name="closed_insert",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
-                            hash="453d53816f4a95119cca40561d73b32473366953",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_closed_insert_73214",
-                            referencing="REFERENCING NEW TABLE AS added ",
-                            table="risk_classmargin",
-                            when="AFTER",
-                        ),
-                    ),
-                ),
-                pgtrigger.migrations.AddTrigger(
-                    model_name="classmargin",
-                    trigger=pgtrigger.compiler.Trigger(
-                        name="closed_update",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF;\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
-                            hash="7f8d70cd23f7522f36f14c0ae8bc57f007002849",
-                            level="STATEMENT",
-                            operation="UPDATE",
-                            pgid="pgtrigger_closed_update_7f0af",
-                            referencing="REFERENCING OLD TABLE AS removed  NEW TABLE AS added ",
-                            table="risk_classmargin",
-                            when="AFTER",
-                        ),
-                    ),
-                ),
-                pgtrigger.migrations.AddTrigger(
-                    model_name="classmargin",
-                    trigger=pgtrigger.compiler.Trigger(
-                        name="closed_delete",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
-                            hash="05d31eff8ede6451802769d51518b6b54c9c2f3b",
-                            level="STATEMENT",
-                            operation="DELETE",
-                            pgid="pgtrigger_closed_delete_9ab05",
-                            referencing="REFERENCING OLD TABLE AS removed ",
-                            table="risk_classmargin",
-                            when="AFTER",
-                        ),
-                    ),
-                ),
-                pgtrigger.migrations.AddTrigger(
-                    model_name="classmargin",
-                    trigger=pgtrigger.compiler.Trigger(
-                        name="no_truncate",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
-                            hash="d10c4253cbb2a645d2c3b12ef7418f0bbabc190e",
-                            level="STATEMENT",
-                            operation="TRUNCATE",
-                            pgid="pgtrigger_no_truncate_26b49",
-                            table="risk_classmargin",
-                            when="BEFORE",
-                        ),
-                    ),
-                ),
-                pgtrigger.migrations.AddTrigger(
-                    model_name="classmargin",
-                    trigger=pgtrigger.compiler.Trigger(
-                        name="references",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT account_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM members_account WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'account_id is not in members_account'; END IF;\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT underlying_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM contracts_underlying WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'underlying_id is not in contracts_underlying'; END IF; RETURN NULL;",
-                            hash="77dac4f967ae1c72dbc9e67477082df89476d929",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_references_bbb84",
-                            referencing="REFERENCING NEW TABLE AS added ",
-                            table="risk_classmargin",
-                            when="AFTER",
                         ),
                     ),
                 ),
@@ -1169,6 +1153,69 @@ class Migration(migrations.Migration):
                             operation="TRUNCATE",
                             pgid="pgtrigger_no_truncate_5b543",
                             table="risk_offset",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="portfolioclasses",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="closed_insert",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                            hash="b1bdc5631c9f88e79f8b12921536680da6ad6a22",
+                            level="STATEMENT",
+                            operation="INSERT",
+                            pgid="pgtrigger_closed_insert_5c10b",
+                            referencing="REFERENCING NEW TABLE AS added ",
+                            table="risk_portfolioclasses",
+                            when="AFTER",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="portfolioclasses",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="closed_update",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF;\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                            hash="08f0997df4a8a32e312fb978210607c16475ec67",
+                            level="STATEMENT",
+                            operation="UPDATE",
+                            pgid="pgtrigger_closed_update_5dc7f",
+                            referencing="REFERENCING OLD TABLE AS removed  NEW TABLE AS added ",
+                            table="risk_portfolioclasses",
+                            when="AFTER",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="portfolioclasses",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="closed_delete",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n        IF (SELECT min(date) FROM removed) <= (SELECT max(date) FROM core_clearingday WHERE closed_at IS NOT NULL)\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
+                            hash="94db1ff1d1280f58dddb735a6d3a7c548e61f456",
+                            level="STATEMENT",
+                            operation="DELETE",
+                            pgid="pgtrigger_closed_delete_fdc1c",
+                            referencing="REFERENCING OLD TABLE AS removed ",
+                            table="risk_portfolioclasses",
+                            when="AFTER",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="portfolioclasses",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="no_truncate",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                            hash="e5cfd9a065ea238146a79a2574a2bec74768228e",
+                            level="STATEMENT",
+                            operation="TRUNCATE",
+                            pgid="pgtrigger_no_truncate_e1475",
+                            table="risk_portfolioclasses",
                             when="BEFORE",
                         ),
                     ),

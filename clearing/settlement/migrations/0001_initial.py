@@ -662,22 +662,6 @@ class Migration(migrations.Migration):
                         ),
                     ),
                 ),
-                pgtrigger.migrations.AddTrigger(
-                    model_name="cashflow",
-                    trigger=pgtrigger.compiler.Trigger(
-                        name="references",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT contract_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM contracts_contract WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'contract_id is not in contracts_contract'; END IF;\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT account_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM members_account WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'account_id is not in members_account'; END IF; RETURN NULL;",
-                            hash="7bb8bcd1d6b873cbaefb23cbab9faac46812b6bc",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_references_2d887",
-                            referencing="REFERENCING NEW TABLE AS added ",
-                            table="settlement_cashflow",
-                            when="AFTER",
-                        ),
-                    ),
-                ),
                 migrations.AddIndex(
                     model_name="flowline",
                     index=models.Index(fields=["date", "account"], name="flow_line_by_account"),

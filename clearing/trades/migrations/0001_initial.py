@@ -1,9 +1,12 @@
+import django.contrib.postgres.fields
+import django.contrib.postgres.indexes
 import django.db.models.deletion
 import django.db.models.expressions
 import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+import clearing.core.fields
 from clearing.core.new_tables import NewTables
 
 
@@ -33,7 +36,7 @@ class Migration(migrations.Migration):
                                 serialize=False,
                             ),
                         ),
-                        ("trade_id", models.CharField(db_collation="C", max_length=64)),
+                        ("trade_id", clearing.core.fields.Code(db_collation="C", max_length=64)),
                         (
                             "side",
                             models.CharField(
@@ -63,6 +66,144 @@ class Migration(migrations.Migration):
                     options={
                         "managed": False,
                     },
+                ),
+                migrations.CreateModel(
+                    name="ListedLeg",
+                    fields=[
+                        (
+                            "pk",
+                            models.CompositePrimaryKey(
+                                "trade_id",
+                                "side",
+                                "entry",
+                                blank=True,
+                                editable=False,
+                                primary_key=True,
+                                serialize=False,
+                            ),
+                        ),
+                        ("trade_id", clearing.core.fields.Code(db_collation="C", max_length=64)),
+                        (
+                            "side",
+                            models.CharField(
+                                choices=[("buy", "Buy"), ("sell", "Sell")], db_collation="C", max_length=32
+                            ),
+                        ),
+                        ("entry", models.BigIntegerField()),
+                        (
+                            "origin",
+                            models.CharField(
+                                choices=[
+                                    ("market", "Market"),
+                                    ("allocation", "Allocation"),
+                                    ("give_up", "Give-up"),
+                                    ("cancellation", "Cancellation"),
+                                    ("delivery", "Delivery"),
+                                ],
+                                db_collation="C",
+                                max_length=32,
+                            ),
+                        ),
+                        ("date", models.DateField()),
+                        ("time", models.TimeField(null=True)),
+                        ("quantity", models.BigIntegerField()),
+                        ("price", models.DecimalField(decimal_places=10, max_digits=24)),
+                    ],
+                    options={
+                        "managed": False,
+                    },
+                ),
+                migrations.CreateModel(
+                    name="Delivery",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("date", models.DateField()),
+                        ("contracts", models.BigIntegerField()),
+                        ("asset", clearing.core.fields.Code(db_collation="C", max_length=64)),
+                        ("shares", models.DecimalField(decimal_places=10, max_digits=24)),
+                        ("price", models.DecimalField(decimal_places=10, max_digits=24)),
+                        ("cash", models.DecimalField(decimal_places=2, max_digits=26)),
+                        (
+                            "status",
+                            models.CharField(
+                                choices=[
+                                    ("traded", "Equity trade"),
+                                    ("postponed", "Postponed"),
+                                    ("cash", "Settled in cash"),
+                                    ("invoiced", "Invoiced"),
+                                ],
+                                db_collation="C",
+                                max_length=32,
+                            ),
+                        ),
+                        (
+                            "account",
+                            models.ForeignKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.DO_NOTHING,
+                                related_name="+",
+                                to="members.account",
+                            ),
+                        ),
+                        (
+                            "contract",
+                            models.ForeignKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.DO_NOTHING,
+                                related_name="+",
+                                to="contracts.contract",
+                            ),
+                        ),
+                        (
+                            "equity_account",
+                            models.ForeignKey(
+                                db_constraint=False,
+                                db_index=False,
+                                null=True,
+                                on_delete=django.db.models.deletion.DO_NOTHING,
+                                related_name="+",
+                                to="members.account",
+                            ),
+                        ),
+                        (
+                            "postponed",
+                            models.OneToOneField(
+                                null=True,
+                                on_delete=django.db.models.deletion.DO_NOTHING,
+                                related_name="outcome",
+                                to="trades.delivery",
+                            ),
+                        ),
+                        (
+                            "share",
+                            models.ForeignKey(
+                                db_constraint=False,
+                                db_index=False,
+                                null=True,
+                                on_delete=django.db.models.deletion.DO_NOTHING,
+                                related_name="+",
+                                to="contracts.contract",
+                            ),
+                        ),
+                        (
+                            "underlying",
+                            models.ForeignKey(
+                                db_constraint=False,
+                                db_index=False,
+                                null=True,
+                                on_delete=django.db.models.deletion.DO_NOTHING,
+                                related_name="+",
+                                to="contracts.underlying",
+                            ),
+                        ),
+                    ],
                 ),
                 migrations.CreateModel(
                     name="Ending",
@@ -235,7 +376,12 @@ class Migration(migrations.Migration):
                 migrations.CreateModel(
                     name="Trade",
                     fields=[
-                        ("id", models.CharField(db_collation="C", max_length=64, primary_key=True, serialize=False)),
+                        (
+                            "id",
+                            clearing.core.fields.Code(
+                                db_collation="C", max_length=64, primary_key=True, serialize=False
+                            ),
+                        ),
                         ("date", models.DateField()),
                         ("time", models.TimeField(null=True)),
                         ("quantity", models.BigIntegerField()),
@@ -358,7 +504,7 @@ class Migration(migrations.Migration):
                     ],
                 ),
                 migrations.CreateModel(
-                    name="Delivery",
+                    name="TradeList",
                     fields=[
                         (
                             "id",
@@ -367,22 +513,76 @@ class Migration(migrations.Migration):
                             ),
                         ),
                         ("date", models.DateField()),
-                        ("contracts", models.BigIntegerField()),
-                        ("asset", models.CharField(db_collation="C", max_length=64)),
-                        ("shares", models.DecimalField(decimal_places=10, max_digits=24)),
-                        ("price", models.DecimalField(decimal_places=10, max_digits=24)),
-                        ("cash", models.DecimalField(decimal_places=2, max_digits=26)),
+                        ("purchases", models.TextField()),
+                        ("sales", models.TextField()),
+                        ("legs", models.IntegerField()),
                         (
-                            "status",
-                            models.CharField(
-                                choices=[
-                                    ("traded", "Equity trade"),
-                                    ("postponed", "Postponed"),
-                                    ("cash", "Settled in cash"),
-                                    ("invoiced", "Invoiced"),
-                                ],
-                                db_collation="C",
-                                max_length=32,
+                            "account",
+                            models.ForeignKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.DO_NOTHING,
+                                related_name="+",
+                                to="members.account",
+                            ),
+                        ),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="Turnover",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("date", models.DateField(db_index=True)),
+                        ("quantity", models.BigIntegerField()),
+                        (
+                            "contract",
+                            models.ForeignKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.DO_NOTHING,
+                                related_name="+",
+                                to="contracts.contract",
+                            ),
+                        ),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="Dealing",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("date", models.DateField()),
+                        (
+                            "contracts",
+                            django.contrib.postgres.fields.ArrayField(base_field=models.BigIntegerField(), size=None),
+                        ),
+                        (
+                            "bought",
+                            django.contrib.postgres.fields.ArrayField(base_field=models.BigIntegerField(), size=None),
+                        ),
+                        (
+                            "sold",
+                            django.contrib.postgres.fields.ArrayField(base_field=models.BigIntegerField(), size=None),
+                        ),
+                        (
+                            "bought_value",
+                            django.contrib.postgres.fields.ArrayField(
+                                base_field=models.DecimalField(decimal_places=10, max_digits=36), size=None
+                            ),
+                        ),
+                        (
+                            "sold_value",
+                            django.contrib.postgres.fields.ArrayField(
+                                base_field=models.DecimalField(decimal_places=10, max_digits=36), size=None
                             ),
                         ),
                         (
@@ -395,67 +595,35 @@ class Migration(migrations.Migration):
                                 to="members.account",
                             ),
                         ),
-                        (
-                            "contract",
-                            models.ForeignKey(
-                                db_constraint=False,
-                                db_index=False,
-                                on_delete=django.db.models.deletion.DO_NOTHING,
-                                related_name="+",
-                                to="contracts.contract",
-                            ),
-                        ),
-                        (
-                            "equity_account",
-                            models.ForeignKey(
-                                db_constraint=False,
-                                db_index=False,
-                                null=True,
-                                on_delete=django.db.models.deletion.DO_NOTHING,
-                                related_name="+",
-                                to="members.account",
-                            ),
-                        ),
-                        (
-                            "postponed",
-                            models.OneToOneField(
-                                null=True,
-                                on_delete=django.db.models.deletion.DO_NOTHING,
-                                related_name="outcome",
-                                to="trades.delivery",
-                            ),
-                        ),
-                        (
-                            "share",
-                            models.ForeignKey(
-                                db_constraint=False,
-                                db_index=False,
-                                null=True,
-                                on_delete=django.db.models.deletion.DO_NOTHING,
-                                related_name="+",
-                                to="contracts.contract",
-                            ),
-                        ),
-                        (
-                            "underlying",
-                            models.ForeignKey(
-                                db_constraint=False,
-                                db_index=False,
-                                null=True,
-                                on_delete=django.db.models.deletion.DO_NOTHING,
-                                related_name="+",
-                                to="contracts.underlying",
-                            ),
-                        ),
                     ],
                     options={
-                        "indexes": [
-                            models.Index(fields=["date", "account"], name="delivery_by_account"),
-                            models.Index(
-                                condition=models.Q(("status", "postponed")), fields=["id"], name="delivery_postponed"
-                            ),
-                        ],
+                        "indexes": [models.Index(fields=["date", "account"], name="dealing_by_account")],
                     },
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="dealing",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="append_only",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                            hash="a1da9a329808868a58414e22eb5f1a00f5b38578",
+                            level="STATEMENT",
+                            operation="UPDATE OR DELETE OR TRUNCATE",
+                            pgid="pgtrigger_append_only_addb2",
+                            table="trades_dealing",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                migrations.AddIndex(
+                    model_name="delivery",
+                    index=models.Index(fields=["date", "account"], name="delivery_by_account"),
+                ),
+                migrations.AddIndex(
+                    model_name="delivery",
+                    index=models.Index(
+                        condition=models.Q(("status", "postponed")), fields=["id"], name="delivery_postponed"
+                    ),
                 ),
                 pgtrigger.migrations.AddTrigger(
                     model_name="delivery",
@@ -746,22 +914,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 pgtrigger.migrations.AddTrigger(
-                    model_name="position",
-                    trigger=pgtrigger.compiler.Trigger(
-                        name="references",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT contract_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM contracts_contract WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'contract_id is not in contracts_contract'; END IF;\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT account_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM members_account WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'account_id is not in members_account'; END IF; RETURN NULL;",
-                            hash="cca286f1fcce048980fe4694b857f1a9c1986767",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_references_c6816",
-                            referencing="REFERENCING NEW TABLE AS added ",
-                            table="trades_position",
-                            when="AFTER",
-                        ),
-                    ),
-                ),
-                pgtrigger.migrations.AddTrigger(
                     model_name="provider",
                     trigger=pgtrigger.compiler.Trigger(
                         name="never_deleted",
@@ -778,11 +930,21 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="trade",
-                    index=models.Index(fields=["date", "buyer"], name="trade_by_buyer"),
+                    index=django.contrib.postgres.indexes.BrinIndex(
+                        autosummarize=True, fields=["date"], name="trade_by_day"
+                    ),
                 ),
                 migrations.AddIndex(
                     model_name="trade",
-                    index=models.Index(fields=["date", "seller"], name="trade_by_seller"),
+                    index=models.Index(
+                        condition=models.Q(
+                            models.Q(("kind", None), _negated=True),
+                            models.Q(("settlement_date", None), _negated=True),
+                            _connector="OR",
+                        ),
+                        fields=["date"],
+                        name="trade_with_terms",
+                    ),
                 ),
                 migrations.AddConstraint(
                     model_name="trade",
@@ -810,28 +972,11 @@ class Migration(migrations.Migration):
                     trigger=pgtrigger.compiler.Trigger(
                         name="closed_insert",
                         sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="\n        IF (SELECT min(date) FROM added) <= (SELECT max(date) FROM core_clearingday )\n        THEN RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME; END IF; RETURN NULL;",
-                            hash="1dc1a1150b21e4010df4cb6d7c56fd4890148fe3",
-                            level="STATEMENT",
+                            condition="WHEN (NEW.date <= last_started_day())",
+                            func="RAISE integrity_constraint_violation USING MESSAGE = 'a closed day never changes: ' || TG_TABLE_NAME;",
+                            hash="703b9ae30ddd2e731e07ec30f084c4fc48c31c26",
                             operation="INSERT",
                             pgid="pgtrigger_closed_insert_7fb7b",
-                            referencing="REFERENCING NEW TABLE AS added ",
-                            table="trades_trade",
-                            when="AFTER",
-                        ),
-                    ),
-                ),
-                pgtrigger.migrations.AddTrigger(
-                    model_name="trade",
-                    trigger=pgtrigger.compiler.Trigger(
-                        name="references",
-                        sql=pgtrigger.compiler.UpsertTriggerSql(
-                            func="\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT contract_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM contracts_contract WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'contract_id is not in contracts_contract'; END IF;\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT buyer_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM members_account WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'buyer_id is not in members_account'; END IF;\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT seller_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM members_account WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'seller_id is not in members_account'; END IF; RETURN NULL;",
-                            hash="0052a9a5121898fb254e0984618c92517f978c55",
-                            level="STATEMENT",
-                            operation="INSERT",
-                            pgid="pgtrigger_references_81cab",
-                            referencing="REFERENCING NEW TABLE AS added ",
                             table="trades_trade",
                             when="AFTER",
                         ),
@@ -884,6 +1029,72 @@ class Migration(migrations.Migration):
                             pgid="pgtrigger_references_791f8",
                             referencing="REFERENCING NEW TABLE AS added ",
                             table="trades_amendment",
+                            when="AFTER",
+                        ),
+                    ),
+                ),
+                migrations.AddIndex(
+                    model_name="tradelist",
+                    index=models.Index(fields=["date", "account"], name="trade_list_by_account"),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="tradelist",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="append_only",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                            hash="0a9e0db18280973bec02c7285ec1a7406b63385d",
+                            level="STATEMENT",
+                            operation="UPDATE OR DELETE OR TRUNCATE",
+                            pgid="pgtrigger_append_only_c3243",
+                            table="trades_tradelist",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="tradelist",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="references",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT account_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM members_account WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'account_id is not in members_account'; END IF; RETURN NULL;",
+                            hash="92d42e376566f734e82220ea845615e7702f80ba",
+                            level="STATEMENT",
+                            operation="INSERT",
+                            pgid="pgtrigger_references_09609",
+                            referencing="REFERENCING NEW TABLE AS added ",
+                            table="trades_tradelist",
+                            when="AFTER",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="turnover",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="append_only",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE integrity_constraint_violation USING MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                            hash="dcc976354ff29301e97e8807c44e47dc23d5745b",
+                            level="STATEMENT",
+                            operation="UPDATE OR DELETE OR TRUNCATE",
+                            pgid="pgtrigger_append_only_01837",
+                            table="trades_turnover",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="turnover",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="references",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="\n        IF EXISTS (\n            SELECT FROM (SELECT DISTINCT contract_id AS id FROM added) used\n            WHERE used.id IS NOT NULL AND NOT EXISTS (SELECT FROM contracts_contract WHERE id = used.id)\n        ) THEN RAISE integrity_constraint_violation USING MESSAGE = 'contract_id is not in contracts_contract'; END IF; RETURN NULL;",
+                            hash="96a7c42c554f638e19245f6f94966d7f3b66a5a1",
+                            level="STATEMENT",
+                            operation="INSERT",
+                            pgid="pgtrigger_references_02318",
+                            referencing="REFERENCING NEW TABLE AS added ",
+                            table="trades_turnover",
                             when="AFTER",
                         ),
                     ),

@@ -3,6 +3,7 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+import clearing.core.fields
 from clearing.core.new_tables import NewTables
 
 
@@ -140,7 +141,7 @@ class Migration(migrations.Migration):
                                 max_length=32,
                             ),
                         ),
-                        ("asset", models.CharField(db_collation="C", max_length=64)),
+                        ("asset", clearing.core.fields.Code(db_collation="C", max_length=64)),
                         ("quantity", models.DecimalField(decimal_places=2, max_digits=26)),
                         (
                             "status",

@@ -1,3 +1,4 @@
+import sys
 import time
 from argparse import ArgumentParser
 from datetime import date
@@ -31,6 +32,7 @@ class Command(HouseCommand):
         with progress_bar() as self.bar:
             self.task = self.bar.add_task(f"Closing {day}", total=None)
             if settings.EMBEDDED_QUEUE:
+                sys.setswitchinterval(0.0005)  # A thread that has its answer should not keep PostgreSQL waiting.
                 close_day(day, actor=self.actor, threads=parallelism(), watch=self.watch)
             else:
                 self.hand_to_workers(day)

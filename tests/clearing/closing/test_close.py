@@ -74,10 +74,11 @@ def test_closing_a_closed_day_does_nothing(house):
     assert (house.close(MON), Entry.objects.count(), payments(house)) == (first, entries, PAYMENTS)
 
 
-def test_the_work_is_sharded_by_clearing_member(house):
-    steps = house.day(MON, *DEALS).steps
-    for stage in (Stage.POSITIONS, Stage.MARGIN, Stage.PAYMENTS):
-        assert sorted(steps.filter(stage=stage).values_list("member__code", flat=True)) == ["G", "H", "I"]
+def test_shards_of_any_size_give_the_same_figures(house, settings):
+    """With one account each, a daily account and the one that it sweeps to are in different shards."""
+    settings.SHARD_ACCOUNTS = 1
+    run = house.day(MON, *DEALS, "SEP,G-DAY,G-OWN,5,19000")
+    assert (run.steps.filter(stage=Stage.MARGIN).count(), payments(house), house.faults()) == (10, PAYMENTS, [])
 
 
 def test_messages_that_come_early_late_or_twice_change_nothing(house):

@@ -55,8 +55,7 @@ def test_the_ledger_only_grows_and_only_by_balanced_entries(statement, reason):
         "UPDATE trades_trade SET price = 1",
         "INSERT INTO trades_trade (id, date, quantity, price, buyer_id, seller_id, contract_id)"
         " SELECT 'late', date, 1, 1, buyer_id, seller_id, contract_id FROM trades_trade",
-        "INSERT INTO trades_trade (id, date, quantity, price, buyer_id, seller_id, contract_id)"
-        " SELECT 'stray', date + 1, 1, 1, -1, seller_id, contract_id FROM trades_trade",
+        "INSERT INTO trades_tradelist (date, account_id, purchases, sales, legs) VALUES ('2026-07-01', -1, '', '', 0)",
         "UPDATE contracts_price SET price = 1",
         "UPDATE contracts_terms SET multiplier = 1",
         "DELETE FROM trades_position",

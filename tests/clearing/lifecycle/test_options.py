@@ -112,7 +112,7 @@ def test_instructions_end_at_the_cut_off_and_need_the_position(house):
 def test_an_expiry_that_is_abandoned_half_way_leaves_nothing_behind(house):
     through_wednesday(house, "C19,G-OWN,I-OWN,2,1", "EURO,G-OWN,I-OWN,3,2")
     run = start_close(day=date(2026, 6, 17), actor="test")
-    for step in run.steps.filter(stage__in=("valuation", "positions", "lifecycle")).order_by("pk"):
+    for step in run.steps.filter(stage__in=("valuation", "positions", "flows", "lifecycle")).order_by("pk"):
         assert perform_step(step.pk)
     abandon_close(run=run, actor="test")
     house.open_day(WED, ABC=18)

@@ -33,7 +33,7 @@ def test_a_general_members_statement_takes_in_its_non_clearing_member(house):
         "-23000.00",
         "-23100.00",
     )
-    parts = ("settlement", "margin", "positions", "trades")
+    parts = ("settlement", "margin", "positions", "trades", "margin-changes")
     assert sections(rows) == [(part, account) for part in parts for account in ("G-ISA", "N-OWN")]
     assert house.document("statement", MON, "G").headlines == [
         "G pays 23,100.00 EUR to the house on 16 Jun 2026, 09:00 Madrid time."

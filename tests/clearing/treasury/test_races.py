@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 import pytest
+from django.db import ProgrammingError
 
 from clearing.approvals.models import Duty
 from clearing.approvals.operations import approve, propose
@@ -10,8 +11,11 @@ from clearing.approvals.queries import Person
 from clearing.core import sql
 from clearing.members.models import Account
 from clearing.members.scope import HOUSE
+from clearing.porting.models import Port
+from clearing.porting.operations import accept_port, approve_port, end_port
 from clearing.treasury.movements import withdraw
-from tests.books import MON, NOW, deposit, firm
+from tests.books import MON, NOW, TUE, account, deposit, firm
+from tests.defaults import ask, at, client
 from tests.threads import overlap
 
 
@@ -43,3 +47,24 @@ def test_a_payment_confirmed_twice_at_once_is_paid_once(committed_house, locking
     assert (outcome, committed_house.payment(MON, "I").paid) == (
         ("already_confirmed", -9000) if locking else (None, -18000)
     )
+
+
+def test_a_request_approved_by_two_people_at_once_is_done_once(committed_house, locking):
+    decide = approval(400, "one")
+    if locking:
+        assert overlap(decide, decide) == "already_decided"
+    else:  # Both get past the check, and only the database's own guard is left.
+        with pytest.raises(ProgrammingError, match="Cannot update rows from approvals_proposal"):
+            overlap(decide, decide)
+    assert committed_house.balance("G-OWN").excess == 600
+
+
+def test_a_port_that_is_withdrawn_as_it_is_approved_moves_nothing(committed_house, locking):
+    asked = ask("G-ISA", "H")
+    accept_port(port=asked, member=firm("H"), **at(TUE))
+    outcome = overlap(
+        lambda: end_port(port=Port.objects.get(), party=client(), reason="", **at(TUE)),
+        lambda: approve_port(port=Port.objects.get(), **at(TUE) | {"actor": "house"}),
+    )
+    holder = account("G-ISA").tenures.get(until=None).member.code
+    assert (outcome, holder) == (("not_your_turn", "G") if locking else (None, "H"))

@@ -53,9 +53,16 @@ def propose(maker, checker, fields=None, button="Send for approval"):
     see(checker, "Approved, and done")
 
 
+def upload(maker, checker, files):
+    fill(maker, "Check the files", {"Files": files})
+    see(maker, "Nothing is stored yet")
+    propose(maker, checker)
+
+
 def close_the_day(page, files):
     go(page, "Upload files")
-    fill(page, "Check and store", {"Files": files})
+    fill(page, "Check the files", {"Files": files})
+    fill(page, "Store")
     follow(page, "Go on to the close")
     fill(page, re.compile(r"^Close \d"))
     expect(page.get_by_text("The day is closed.")).to_be_visible(timeout=120_000)

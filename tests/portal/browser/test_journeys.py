@@ -10,7 +10,7 @@ from clearing.rules.calendar import Calendar
 from clearing.sample.bank import notification
 from clearing.sample.book import sample_lei
 from tests.books import IBAN, PDF, read_csv
-from tests.portal.browser.acts import close_the_day, file, fill, follow, go, mailed_link, propose, see
+from tests.portal.browser.acts import close_the_day, file, fill, follow, go, mailed_link, propose, see, upload
 from tests.processes import wait_for
 
 PHRASE = "a long new phrase"
@@ -110,7 +110,7 @@ def test_a_margin_call_is_paid_and_its_excess_withdrawn(sign_in, demo):
             date.fromisoformat(day), [(reference, sign * Decimal(amount), "Simulated")], name=reference
         )
         go(admin, "Bank", "Upload a bank statement")
-        propose(admin, checker, {"Files": file(answer.name, answer.content)}, button="Check and store")
+        upload(admin, checker, file(answer.name, answer.content))
         member.goto(f"/payments/{reference}/")
         see(member, "Settled")
         return amount
@@ -166,7 +166,7 @@ def test_a_resize_goes_from_the_houses_approval_to_the_members_payment(sign_in, 
 
     close_the_day(admin, files)
     go(member, "Overview")
-    member.get_by_role("main").get_by_role("row").filter(has_text="Default fund").get_by_role("link").click()
+    member.get_by_role("main").get_by_role("row").filter(has_text="Default fund").get_by_role("link").first.click()
     see(member, "Contribution")
     go(member, "Overview", "Follow it")
     reference = member.url.split("/")[-2]

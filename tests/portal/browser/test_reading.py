@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.books import read_csv
-from tests.portal.browser.acts import close_the_day, download, go, propose, see
+from tests.portal.browser.acts import close_the_day, download, go, see, upload
 
 
 def test_a_member_signs_in_and_downloads_its_statement(sign_in):
@@ -89,7 +89,7 @@ def test_pages_fit_a_phone_and_have_no_serious_accessibility_finding(sign_in, de
 def test_the_files_that_the_demo_offers_settle_and_close_its_next_day(sign_in, demo):
     admin, home = sign_in("administrator"), demo.lonja.home
     go(admin, "Upload files")
-    propose(admin, sign_in("checker"), {"Files": list((home / "next-day-answers").iterdir())}, button="Check and store")
+    upload(admin, sign_in("checker"), list((home / "next-day-answers").iterdir()))
     go(admin, "Overview")
     see(admin, "1 to settle 1 overdue")
     close_the_day(admin, list((home / "next-day").iterdir()))

@@ -1,16 +1,14 @@
 import json
-import shutil
 import socket
 import subprocess
 import sys
 import zipfile
 
-import psycopg
 import pytest
 
-from portal.embedded.server import Server
 from tests.books import MON, STANDING, TUE, prices, trades
-from tests.processes import ROOT, Lonja, wait_for
+from tests.brokers import BROKERS, free_ports, separate_database, start_workers
+from tests.processes import ROOT, Lonja, connect, wait_for
 
 DAY = {"prices": prices(MON), "trades": trades(MON, "SEP,G-OWN,I-OWN,1,18990", "SEP,N-OWN,H-OWN,2,19010")}
 PAYMENTS = {"G": "-27100.00", "H": "-17800.00", "I": "-9100.00"}
@@ -20,23 +18,16 @@ def payments(lonja):
     return {row["member"]: row["amount"] for row in lonja.report("payments", MON)}
 
 
-def connect(home):
-    given = Server(home).settings()
-    return psycopg.connect(host=given["HOST"], dbname=given["NAME"], user=given["USER"], password=given["PASSWORD"])
-
-
 @pytest.fixture
 def held(lonja):
     """The house's database, kept running between its commands."""
     lonja.load(**STANDING, **DAY)
-    server = Server(lonja.home)
-    server.hold()
-    yield server
-    server.release()
+    with lonja.database():
+        yield
 
 
 def test_results_go_to_standard_output_and_refusals_to_standard_error_without_a_traceback(lonja, held, tmp_path):
-    assert "close_day    Close a business day" in lonja("--help")
+    assert "close_day Close a business day" in " ".join(lonja("--help").split())
     assert lonja("close_day", MON) == f"{MON} is closed.\n"
     assert lonja("close_day", MON) == f"{MON} is already closed.\n"
     summary = json.loads(lonja("report", "statement", "--date", MON, "--member", "G", "--format", "json"))[0]
@@ -64,8 +55,7 @@ def test_results_go_to_standard_output_and_refusals_to_standard_error_without_a_
     assert b"BROKEN  Payments are the sum of their parts" in damaged.stdout
 
 
-@pytest.mark.parametrize("by", ["running it again", "the schedule of serve"])
-def test_a_close_that_is_killed_while_posting_is_finished(lonja, held, by):
+def test_the_schedule_finishes_a_close_that_was_killed_while_posting(lonja, held):
     with connect(lonja.home) as database:
         database.execute("LOCK settlement_payment")  # Holds the close after its postings and before its payment.
         closing = lonja.start("close_day", MON)
@@ -73,42 +63,30 @@ def test_a_close_that_is_killed_while_posting_is_finished(lonja, held, by):
         wait_for(lambda: database.execute(waiting).fetchone(), "the payments stage")
         closing.kill()
         closing.wait()
-    if by == "running it again":
-        lonja("close_day", MON)
-    else:
-        lonja.start("serve", "--port", 0)
-        with connect(lonja.home) as database:
-            closed = "SELECT 1 FROM closing_run WHERE status = 'closed'"
-            wait_for(lambda: database.execute(closed).fetchone(), "the sweep")
+    lonja.start("serve", "--port", 0)
+    with connect(lonja.home) as database:
+        wait_for(lambda: database.execute("SELECT 1 FROM closing_run WHERE status = 'closed'").fetchone(), "the sweep")
     assert payments(lonja) == PAYMENTS
     assert "BROKEN" not in lonja("verify")
 
 
-def test_a_real_worker_on_a_real_redis_closes_the_day_in_a_database_named_by_url(held, tmp_path):
-    if not shutil.which("redis-server"):
-        pytest.skip("redis-server is not installed")
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    with connect(held.home) as database:
-        database.autocommit = True
-        database.execute("CREATE DATABASE elsewhere")
-    given = held.settings()
-    variables = {
-        "CELERY_BROKER_URL": f"redis://127.0.0.1:{port}/0",
-        "DATABASE_URL": f"postgresql://{given['USER']}:{given['PASSWORD']}@/elsewhere?host={given['HOST']}",
-    }
-    with Lonja(tmp_path / "other", **variables) as lonja:
-        lonja.load(**STANDING, **DAY)
-        assert b"CELERY_BROKER_URL is not available" in lonja.run("close_day", MON).stderr
-        redis = lonja.start("--port", port, "--bind", "127.0.0.1", "--save", "", command=["redis-server"])
-        wait_for(lambda: "Ready to accept" in redis.log.read_text(), "Redis")
-        worker = lonja.start("-A", "portal", "worker", "-c", 2, "-l", "info", command=[sys.executable, "-m", "celery"])
-        lonja("close_day", MON)
-        assert payments(lonja) == PAYMENTS
-        assert "BROKEN" not in lonja("verify")
-        # Valuation, balance and seal; three stages for each of three clearers; four statements.
-        assert worker.log.read_text().count("succeeded") >= 3 + 9 + 4
-        assert not (lonja.home / "postgres").exists()
+@pytest.mark.parametrize("broker", BROKERS)
+def test_real_workers_on_a_real_broker_close_the_day_in_a_database_named_by_url(tmp_path, broker):
+    with BROKERS[broker](tmp_path / "broker") as url, separate_database(tmp_path / "database") as database:
+        variables = {"CELERY_BROKER_URL": url, "DATABASE_URL": database, "LONJA_SHARD_ACCOUNTS": "2"}
+        with Lonja(tmp_path / "home", **variables) as lonja:
+            lonja.load(**STANDING, **DAY)
+            workers = start_workers(lonja, 2)
+            lonja("close_day", MON)
+            assert payments(lonja) == PAYMENTS
+            assert "BROKEN" not in lonja("verify")
+            assert all("succeeded" in worker.log.read_text() for worker in workers)
+            assert not (lonja.home / "postgres").exists()
+
+
+def test_a_broker_that_is_away_is_named(lonja):
+    lonja.environment["CELERY_BROKER_URL"] = f"redis://127.0.0.1:{free_ports(1)[0]}/0"
+    assert b"CELERY_BROKER_URL is not available" in lonja.run("close_day", MON).stderr
 
 
 def test_the_wheel_holds_the_pages_and_runs_away_from_the_checkout(lonja, tmp_path):

@@ -1,0 +1,1 @@
+"""What the house's operator needs: probes, metrics, logs and backups."""
