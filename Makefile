@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 PORT ?= 8000
 
-.PHONY: install demo test faults bench check
+.PHONY: install demo test faults bench check messages
 
 install: $(INSTALLED)
 
@@ -33,3 +33,6 @@ check: $(INSTALLED)
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 	$(BIN)/python -m django makemigrations --check --dry-run --settings tests.settings
+
+messages: $(INSTALLED)
+	$(BIN)/python -m tests.messages

@@ -74,6 +74,7 @@ INSTALLED_APPS = [
     "django.contrib.postgres",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "django.forms",
     "allauth",
     "allauth.account",
     "allauth.mfa",
@@ -86,6 +87,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "portal.running.logs.log_requests",
+    "portal.language.choosing.speak",
     "portal.access.middleware.protective_headers",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -100,19 +102,24 @@ MIDDLEWARE = [
 ]
 
 ROOT_URLCONF = "portal.urls"
+FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
+_LOADERS = "portal.language.templates"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": [_ASSETS / "templates"],
-        "APP_DIRS": True,
         "OPTIONS": {
+            "loaders": [(f"{_LOADERS}.Cached", [f"{_LOADERS}.Own", f"{_LOADERS}.OfLibraries"])],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "portal.navigation.navigation",
             ],
-            "builtins": [f"portal.templatetags.{name}" for name in ("actions", "figures", "layout")],
+            "builtins": [
+                *(f"portal.templatetags.{name}" for name in ("actions", "figures", "layout")),
+                *("portal.language.speaking", "django.templatetags.i18n", "django.templatetags.l10n"),
+            ],
         },
     }
 ]
@@ -239,6 +246,8 @@ REST_FRAMEWORK = {
 }
 
 LANGUAGE_CODE = "en-gb"
+LANGUAGES = [("en-gb", "English"), ("es", "Español")]
+LANGUAGE_COOKIE_AGE = 365 * 24 * 60 * 60
 TIME_ZONE = "Europe/Madrid"
 USE_TZ = True
 

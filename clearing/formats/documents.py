@@ -1,6 +1,6 @@
 """What a report is, before it is a page or a file."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -127,3 +127,6 @@ class Document:
     headlines: Sequence[str] = ()
     """The sentences that a reader came for."""
     notes: Sequence[str] = ()
+    say: Callable[[str], str] = str
+    """How a PDF or a workbook words a text, and `say_cell` a record's field. CSV and JSON are for programs."""
+    say_cell: Callable[[Field, Record], str] = Field.shown

@@ -34,13 +34,15 @@ _HEADING = ParagraphStyle("heading", _TITLE, fontSize=11, leading=14, spaceBefor
 
 
 def write(document: Document) -> bytes:
-    story: list[Flowable] = [_paragraph(document.title, _TITLE), _paragraph(document.subtitle, _SUBTITLE)]
-    story += [_paragraph(line, _HEADLINE) for line in document.headlines]
+    say = document.say
+    title, subtitle = say(document.title), say(document.subtitle)
+    story: list[Flowable] = [_paragraph(title, _TITLE), _paragraph(subtitle, _SUBTITLE)]
+    story += [_paragraph(say(line), _HEADLINE) for line in document.headlines]
     for section in document.sections:
         if len(document.sections) > 1:
-            story += [CondPageBreak(30 * mm), _paragraph(section.title, _HEADING)]
-        story.append(_table(section))
-    story += [Spacer(0, 6 * mm), *(_paragraph(note, _TEXT) for note in document.notes)]
+            story += [CondPageBreak(30 * mm), _paragraph(say(section.title), _HEADING)]
+        story.append(_table(section, document))
+    story += [Spacer(0, 6 * mm), *(_paragraph(say(note), _TEXT) for note in document.notes)]
 
     def decorate(canvas: Any, page: Any) -> None:
         canvas.setFillColor(_BRAND)
@@ -48,8 +50,8 @@ def write(document: Document) -> bytes:
         canvas.drawString(_MARGIN, _PAGE[1] - 13 * mm, "Lonja")
         canvas.setFillColor(_MUTED)
         canvas.setFont("Helvetica", 7.5)
-        canvas.drawString(_MARGIN, 9 * mm, f"{document.title} · {document.subtitle}")
-        canvas.drawRightString(_PAGE[0] - _MARGIN, 9 * mm, f"Page {page.page}")
+        canvas.drawString(_MARGIN, 9 * mm, f"{title} · {subtitle}")
+        canvas.drawRightString(_PAGE[0] - _MARGIN, 9 * mm, say(f"Page {page.page}"))
 
     out = io.BytesIO()
     side = _MARGIN - _FRAME_PADDING
@@ -60,7 +62,7 @@ def write(document: Document) -> bytes:
         rightMargin=side,
         topMargin=17 * mm,
         bottomMargin=14 * mm,
-        title=f"{document.title}, {document.subtitle}",
+        title=f"{title}, {subtitle}",
         author="Lonja",
         invariant=True,  # The same document gives the same bytes.
     ).build(story, onFirstPage=decorate, onLaterPages=decorate)
@@ -71,16 +73,16 @@ def _paragraph(text: str, style: ParagraphStyle) -> Paragraph:
     return Paragraph(escape(text), style)
 
 
-def _table(section: Section) -> Flowable:
-    records = section.first(MOST_ROWS + 1)
+def _table(section: Section, document: Document) -> Flowable:
+    say, records = document.say, section.first(MOST_ROWS + 1)
     if not records:
-        return _paragraph("None.", _TEXT)
+        return _paragraph(say("None."), _TEXT)
     if len(records) > MOST_ROWS:
-        return _paragraph(f"Over {MOST_ROWS:,} rows, too many to print. The CSV file has them all.", _TEXT)
+        return _paragraph(say(f"Over {MOST_ROWS:,} rows, too many to print. The CSV file has them all."), _TEXT)
     fields = [field for field in section.fields if field.name not in section.implied]
     # The standard fonts have no minus sign or arrow, and not every reader substitutes them.
-    rows = [[field.label for field in fields]] + [
-        [field.shown(record).translate(_PLAIN_SIGNS) for field in fields]
+    rows = [[say(field.label) for field in fields]] + [
+        [document.say_cell(field, record).translate(_PLAIN_SIGNS) for field in fields]
         for record in records + section.total_rows(records)
     ]
     first_total = len(records) + 1

@@ -72,6 +72,6 @@ def report_equity(
         notes[SegmentCode(row.segment).label] = (
             f"{row.status.label}, against a minimum of {show_money(row.required, EURO)}"
         )
-    facts = {"Firm": f"{member.name} ({member})", "Equity": show_money(equity, EURO), "Accounts at": as_of}
+    facts = {"Firm": f"{member.name} ({member})", "Equity capital": show_money(equity, EURO), "Accounts at": as_of}
     title, papers = f"Accept the equity report of {member.name}", [attachment] if attachment else []
     return Summary(title, Duty.MEMBERSHIP, facts, notes, f"firm {member.pk}", member, attachments=papers)

@@ -15,6 +15,7 @@ from clearing.members.notices import notices
 from clearing.porting import queries as porting
 from clearing.porting.models import PortStatus, PortStep
 from clearing.reports.definition import ACCOUNT, CONTRACT, DATE, MEMBER, SEGMENT, UNDERLYING, Audience, Dating, Report
+from clearing.rules.adjustments import ActionKind
 from clearing.rules.membership import MemberType
 from clearing.rules.protocol import Cause
 from clearing.rules.waterfall import Layer
@@ -60,7 +61,13 @@ ACTIONS = Affairs(
     "actions",
     "Corporate actions",
     "Those that adjust derivatives.",
-    (Field("number", "count", "Action"), UNDERLYING, Field("kind"), DATE, Field("status", terms=ActionStatus)),
+    (
+        Field("number", "count", "Action"),
+        UNDERLYING,
+        Field("kind", terms=ActionKind),
+        DATE,
+        Field("status", terms=ActionStatus),
+    ),
     ("-number",),
     lambda question: Action.objects.all(),
 )

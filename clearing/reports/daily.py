@@ -140,7 +140,7 @@ MARGIN = AccountReport(
     "Margin",
     "The call is initial margin less collateral, less earlier calls that are still unpaid. "
     "One account's surplus never covers another.",
-    (DATE, ACCOUNT, *(Field(name, "money") for name in _MARGIN_FIGURES), CURRENCY),
+    (DATE, ACCOUNT, *(Field(name, "money", "Margin call" * (name == "call")) for name in _MARGIN_FIGURES), CURRENCY),
     ("account", "currency"),
     lambda question: of_day(AccountMargin, question),
     "No account had a position or collateral at this close.",

@@ -60,7 +60,7 @@ CAPITAL = Report(
         SEGMENT,
         Field("type", terms=MemberType),
         Field("required", "money", "Minimum"),
-        Field("equity", "money"),
+        Field("equity", "money", "Equity capital"),
         Field("headroom", "money"),
         Field("individual_fund", "money"),
         Field("status", terms=CapitalStatus),

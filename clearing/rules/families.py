@@ -174,18 +174,18 @@ STOCKS = [str(Family.SHARE), str(Family.ETF)]
 
 def terms_fault(*, family: str, settlement: str, style: str | None, given: set[str]) -> tuple[str, str] | None:
     """The term that does not fit the family, and why. `given` names the optional terms that have a value."""
-    definition, name = FAMILIES[family], f"a contract of the {family} family"
+    definition, what = FAMILIES[family], f"a contract of the {family} family"
     needs = {Shape.FUTURE: ["expiry"], Shape.OPTION: ["expiry", "right", "strike", "style"]}.get(
         definition.shape, []
     ) + (["future"] if definition.on_future else [])
     may = needs + (["fixing"] if definition.window else []) + (["trading_unit"] if definition.paired else [])
     for term in ("expiry", "right", "strike", "style", "future", "fixing", "trading_unit"):
         if term in needs and term not in given:
-            return term, f"{name} needs one"
+            return term, f"{what} needs one"
         if term in given and term not in may:
-            return term, f"{name} has none"
+            return term, f"{what} has none"
     if settlement not in definition.settlements:
-        return "settlement", f"{name} has {definition.settlements[0]} settlement"
+        return "settlement", f"{what} has {definition.settlements[0]} settlement"
     if style and style not in definition.styles:
-        return "style", f"{name} is {definition.styles[0]}"
+        return "style", f"{what} is {definition.styles[0]}"
     return None

@@ -108,13 +108,13 @@ def transfer_position(
     _require_fit(contract, source, target)
     if target.sweeps_to_id:
         raise Refusal("wrong_account", "A daily account holds no position overnight.")
-    index, column = (0, "long") if side == Side.BUY else (1, "short")
+    index, way = (0, "long") if side == Side.BUY else (1, "short")
     carried = carried_in([contract.pk])[contract.pk].get(source.pk, (0, 0))[index]
     there = min(carried, projected(source, day).get(contract.pk, (0, 0))[index])
     if not 0 < quantity <= there:
-        raise Refusal("wrong_quantity", f"{source} is still {there:,} {column} of what it held at the last close.")
+        raise Refusal("wrong_quantity", f"{source} is still {there:,} {way} of what it held at the last close.")
     entries = [
-        Amendment(contract=contract, account=account, provider_id=provider_id, **{column: sign * part})
+        Amendment(contract=contract, account=account, provider_id=provider_id, **{way: sign * part})
         for provider_id, part in _by_provider(contract, source, 1 - 2 * index, quantity)
         for account, sign in ((source, -1), (target, 1))
     ]
@@ -127,10 +127,10 @@ def transfer_position(
         reference,
         source=source.code,
         target=target.code,
-        **{column: quantity},
+        **{way: quantity},
     )
     facts = {
-        "Position": f"{quantity:,} {column} in {contract}",
+        "Position": f"{quantity:,} {way} in {contract}",
         "From": _name(giver),
         "To": _name(taker),
         "Counts from": day,

@@ -16,6 +16,7 @@ from django_htmx.http import HttpResponseClientRedirect
 from clearing.sample.queries import is_sample_house
 from portal.access.models import User
 from portal.access.rules import PROBE, PUBLIC, TOKEN, Request, allowed
+from portal.language.choosing import remember
 from portal.pages.errors import too_large
 
 Handler = Callable[[HttpRequest], HttpResponse]
@@ -40,6 +41,7 @@ class AccessMiddleware(MiddlewareMixin):
             return _leave(request, redirect_to_login(request.get_full_path()))
         if request.user.role not in allowed(view, changing=request.method not in ("GET", "HEAD")):
             raise PermissionDenied
+        remember(request)
         route = request.resolver_match.url_name if request.resolver_match else ""
         if route not in _WITHOUT_SECOND_FACTOR and lacks_second_factor(request.user):
             return _leave(request, redirect("mfa_index"))

@@ -26,6 +26,7 @@ from clearing.members.scope import HOUSE
 from clearing.refusals import Refusal
 from portal.access.models import User
 from portal.access.roles import MEMBER_STAFF, STAFF, Role
+from portal.language.speaking import say
 
 INVITATION_DAYS = 7
 _UNMISTAKABLE = "abcdefghjkmnpqrstuvwxyz23456789"
@@ -82,7 +83,7 @@ def send_invitation(user: User, *, site: str, actor: str) -> None:
     context = {"user": user, "url": site + reverse("invitation", args=[key]), "days": INVITATION_DAYS}
     body = render_to_string("mail/invitation.txt", {**context, "house": settings.HOUSE_NAME})
     name = f"invitation-{user.invitation_digest[:16]}"
-    outbox.send_mail(name=name, to=user.email, subject=f"Your sign-in at {settings.HOUSE_NAME}", body=body)
+    outbox.send_mail(name=name, to=user.email, subject=say(f"Your sign-in at {settings.HOUSE_NAME}"), body=body)
     audit.record(actor=actor, action="send invitation", subject=user.email)
 
 

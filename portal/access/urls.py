@@ -11,6 +11,7 @@ from allauth.socialaccount import views as social
 from allauth.socialaccount.providers.openid_connect import views as oidc
 from django.conf import settings
 from django.urls import URLPattern, path, re_path, reverse_lazy
+from django.views.i18n import set_language
 
 from portal.access import token_pages, user_pages
 from portal.access.roles import Role
@@ -33,6 +34,7 @@ urlpatterns = [
     _public("sign-in/passkey/", keys.login_webauthn, "mfa_login_webauthn"),
     _public("sign-in/cancelled/", social.login_cancelled, "socialaccount_login_cancelled"),
     _public("sign-in/failed/", social.login_error, "socialaccount_login_error"),
+    _public("language/", set_language, "set-language"),
     _public("sign-out/", account.logout, "account_logout"),
     _public("inactive/", account.account_inactive, "account_inactive"),
     _public("invitation/<slug:key>/", user_pages.invitation, "invitation"),

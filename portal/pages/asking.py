@@ -23,6 +23,7 @@ from clearing.refusals import Refusal
 from clearing.reports.definition import Dating, Question, Report
 from clearing.rules.calendar import parse_day
 from portal.access.rules import Request
+from portal.language.speaking import say, say_cell
 from portal.pages.forms import Day, Form
 
 PAGE_ROWS = 50
@@ -95,7 +96,7 @@ def download(document: Document, file_format: str, *, name: str) -> HttpResponse
     if file_format not in MEDIA_TYPES:
         raise BadRequest(f"The format must be one of {', '.join(MEDIA_TYPES)}.")
     try:
-        content = export(document, file_format)
+        content = export(replace(document, say=say, say_cell=say_cell), file_format)
     except Refusal as refusal:
         raise BadRequest(refusal.message) from refusal
     return as_file(content, MEDIA_TYPES[file_format], f"{slugify(name)}.{file_format}")

@@ -1,5 +1,6 @@
 """A page that is one form, whose answer is a refusal, a thing done, or a request for a second person."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from typing import Any
@@ -23,6 +24,7 @@ from clearing.members.models import Member
 from clearing.refusals import Refusal
 from clearing.rules.terms import Term
 from portal.access.rules import Request
+from portal.language.speaking import is_spanish
 
 MOST_TABLE_MEGABYTES = 32
 ONE_LINE = RegexValidator(r"[\x00-\x1f\x7f]", "Line breaks and control characters cannot be used.", inverse_match=True)
@@ -34,6 +36,15 @@ class Form(forms.Form):
         for field in self.fields.values():
             if isinstance(field, forms.CharField):
                 field.validators = [*field.validators, ONE_LINE]
+
+    def full_clean(self) -> None:
+        """Django takes 1.000 for one, and in Spanish it is a thousand."""
+        super().full_clean()
+        for name, field in self.fields.items():
+            may_mislead = is_spanish() or not isinstance(field, forms.DecimalField)
+            is_number = isinstance(field, forms.IntegerField) and name in getattr(self, "cleaned_data", ())
+            if is_number and may_mislead and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", str(self[name].data).strip()):
+                self.add_error(name, "Leave out the thousands mark or, if these are decimals, add a zero.")
 
     def narrow(self, name: str, among: QuerySet[Any]) -> None:
         """What a field may name depends on who asks."""

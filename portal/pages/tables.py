@@ -14,6 +14,7 @@ from django.utils.text import capfirst
 
 from clearing.formats.documents import Field, Record, show_amount
 from clearing.reports.definition import Question, Report, Rows
+from portal.language.speaking import say_cell
 from portal.pages.asking import PAGE_ROWS, containing, day_in
 from portal.pages.links import cell_link, link
 
@@ -28,7 +29,7 @@ class ReportColumn(tables.Column):
         self.report, self.field, self.linked = report, field, linked
 
     def render(self, record: Record) -> str:
-        text = self.field.shown(record)
+        text = say_cell(self.field, record)
         if self.field.name == "status":
             return format_html('<span class="badge {}">{}</span>', record[self.field.key], capfirst(text))
         url = cell_link(self.report, self.field.name, record) if text and self.linked else None
@@ -116,14 +117,18 @@ def narrow(report: Report, rows: Rows, query: QueryDict) -> Rows:
 
 def preview(report: Report, question: Question, *, about: str = "", sort: str = "", **filters: str) -> Listing:
     """The first rows of a report of one day, inside another page. `about` names the member it is narrowed to."""
-    rows = report.narrowed(question, filters.get("account", "")).filter(
-        **{report.field(name).key: value for name, value in filters.items()}
-    )
-    if not sort and not filters and report.by_member:
-        first = question.scope.tenures().on(question.day).order_by("account__code").values_list("account", flat=True)
-        if len(accounts := list(first[: PREVIEW_ACCOUNTS + 1])) > PREVIEW_ACCOUNTS:
-            # Sorting all of a large member's rows to show eight would take longer than the rest of the page.
-            few = report.rows(replace(question, scope=replace(question.scope, narrowed=(("account__in", accounts),))))
-            rows = few if few.order_by()[PREVIEW_ROWS:].exists() else rows
+    rows = None if sort or filters else _of_first_accounts(report, question)
+    if rows is None:
+        exact = {report.field(name).key: value for name, value in filters.items()}
+        rows = report.narrowed(question, filters.get("account", "")).filter(**exact)
     more_url = link("report", report.name, date=question.day, about=about, sort=sort, **filters)
     return Listing(report, rows, ("date", *filters), sort, page_rows=PREVIEW_ROWS, more_url=more_url)
+
+
+def _of_first_accounts(report: Report, question: Question) -> Rows | None:
+    """Sorting all of a large member's rows to show eight would take longer than the rest of the page."""
+    first = question.scope.tenures().on(question.day).order_by("account__code").values_list("account", flat=True)
+    if not report.by_member or len(accounts := list(first[: PREVIEW_ACCOUNTS + 1])) <= PREVIEW_ACCOUNTS:
+        return None
+    few = report.rows(replace(question, scope=replace(question.scope, narrowed=(("account__in", accounts),))))
+    return few if few.order_by()[PREVIEW_ROWS:].exists() else None

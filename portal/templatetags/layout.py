@@ -7,6 +7,7 @@ from django import template
 from django.template.loader import render_to_string
 
 from clearing.formats.documents import Field, Record, Section
+from portal.language.speaking import say_cell
 from portal.pages.links import section_link
 
 MOST_ROWS = 100
@@ -27,7 +28,7 @@ def grid(section: Section) -> dict[str, Any]:
     records = section.first(MOST_ROWS + 1)
 
     def cells(rows: Iterable[Record]) -> list[list[tuple[Field, str, str | None]]]:
-        return [[(field, field.shown(row), section_link(section, field, row)) for field in fields] for row in rows]
+        return [[(field, say_cell(field, row), section_link(section, field, row)) for field in fields] for row in rows]
 
     is_cut = len(records) > MOST_ROWS
     totals = [] if is_cut else cells(section.total_rows(records))

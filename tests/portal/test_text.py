@@ -47,4 +47,4 @@ def test_a_firms_name_and_code_stay_text_everywhere(house, signed_in, settings, 
     outbox.send_mail(name="one", to="a@example.com", subject=f"{NAME}\r\nBcc: b@example.com", body=".")
     outbox.deliver(Channel.MAIL)
     mail = email.message_from_bytes((tmp_path / "mail" / "one.eml").read_bytes(), policy=email.policy.default)
-    assert (mail["Subject"], mail["Bcc"]) == (f"{NAME} Bcc: b@example.com", None)
+    assert (mail["Subject"].strip(), mail["Bcc"]) == (f"{NAME} Bcc: b@example.com", None)

@@ -105,7 +105,7 @@ RULES = {
 }
 RULE = {name: rule for names, rule in RULES.items() for name in names.split()}
 PUBLIC = {
-    *("market", "health", "ready"),
+    *("market", "health", "ready", "set-language"),
     *("public-defaults", "api-docs", "api-schema"),
     "fail-statistics",
     *("account_login", "account_logout", "account_inactive", "invitation", "mfa_authenticate", "mfa_login_webauthn"),

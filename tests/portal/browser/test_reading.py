@@ -1,5 +1,6 @@
 """Reading the portal: downloads, tables, phones and accessibility."""
 
+import re
 from decimal import Decimal
 
 import openpyxl
@@ -9,7 +10,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.books import read_csv
-from tests.portal.browser.acts import close_the_day, download, go, see, upload
+from tests.portal.browser.acts import close_the_day, download, file, fill, go, see, upload
 
 
 def test_a_member_signs_in_and_downloads_its_statement(sign_in):
@@ -52,6 +53,45 @@ def test_a_table_is_sorted_filtered_and_paged_in_place_and_the_download_follows(
     expect(page.get_by_label("Search")).to_have_value("")
 
 
+def test_a_member_sees_why_margin_moved_tries_a_trade_and_checks_the_house(sign_in, demo, tmp_path):
+    page = sign_in("member")
+    causes = page.locator("section", has_text="Why margin changed").first.locator("td").all_inner_texts()
+    *parts, total = (Decimal(text.split()[0].replace(",", "").replace("−", "-")) for text in causes)
+    assert sum(parts) == total
+
+    go(page, "Simulator")
+    page.locator("[name=trades-contract]").first.fill(index_future(demo))
+    page.locator("[name=trades-quantity]").first.fill("2")
+    fill(page, "Simulate")
+    see(page, "Margin would be 24,000.00 EUR")  # 2 × 10 × 1,200 points.
+    go(page, "Forecast")
+    see(page, "CRASH")
+
+    go(page, "Check it yourself")
+    fill(page, "Find the breaks", {"Your file": file("ours.csv", b"account;contract;long;short\nA;NONE;1;0")})
+    expect(page.get_by_role("row").filter(has_text="NONE")).to_contain_text("Only in your file")
+    with page.expect_download() as started:
+        fill(page, "Download the margin file")
+    started.value.save_as(tmp_path / "margin.json")
+    assert b"agree to the cent" in demo.lonja.run("check_margin", tmp_path / "margin.json").stderr
+
+
+def index_future(demo):
+    listed = demo.lonja.report("prices", demo.lonja.report("statements", "2199-01-01")[0]["date"])
+    return max(row["code"] for row in listed if row["code"].startswith("F-INDEX-") and "W" not in row["code"])
+
+
+def test_a_client_changes_to_spanish_by_keyboard_and_reads_its_statement(sign_in):
+    page = sign_in("client")
+    page.get_by_role("button", name="Español").press("Enter")
+    see(page, "Trasladar a otro miembro")
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("link", name="Saltar al contenido")).to_be_focused()
+    page.get_by_role("link", name="Extractos").click()
+    expect(page.locator("h2.big").first).to_have_text(re.compile(r"(paga|recibe) [\d.]+,\d\d EUR en total"))
+    assert "Margen al final" in "".join(each.extract_text() for each in PdfReader(download(page, "PDF")).pages)
+
+
 PAGES = {
     "member": [
         *("/member/", "/statements/S01/", "/reports/", "/reports/trades/", "/accounts/S01-OSA/", "/password/"),
@@ -59,7 +99,8 @@ PAGES = {
         *("/approvals/1/", "/users/invite/", "/tokens/", "/security/", "/security/app/"),
         *("/desk/", "/desk/give-up/", "/expiries/", "/actions/1/", "/contracts/F-INDEX-W1/", "/market/"),
         *("/settlement/", "/unsettled/S01-EQ-OSA/POWER/", "/market/fails/", "/firms/S01/default-fund/"),
-        *("/porting/1/", "/notices/"),
+        *("/porting/1/", "/notices/", "/simulator/", "/forecast/", "/check/", "/statements/", "/search/?q=S0"),
+        *("/margin/S01-OWN/INDEX/", "/webhooks/", "/defaults/", "/api/v1/"),
     ],
     "administrator": [
         *("/house/", "/house/upload/", "/house/close/", "/house/close/1/", "/house/parameters/", "/house/payments/"),
