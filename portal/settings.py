@@ -151,6 +151,9 @@ if EMBEDDED_QUEUE:
     CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
     # A polling worker that has filled its prefetch sleeps for two seconds.
     CELERY_WORKER_PREFETCH_MULTIPLIER = 0
+elif CELERY_BROKER_URL.startswith(("redis", "sentinel")):
+    # Kombu would put a waiting message back into a Redis that has just gone, and end the worker. The sweep resends it.
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"ack_emulation": False}
 CELERY_IMPORTS = ["clearing.closing.tasks", "portal.tasks"]
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False

@@ -3,7 +3,6 @@
 from datetime import date, timedelta
 
 from clearing.default_fund.sizing import publish_sizing, size_fund
-from clearing.settlement.queries import with_outstanding
 from tests.books import DONE, MON
 
 SCENARIOS = "scenario,underlying,price_move,vol_move\nDOWN,IDX,-20,0\nUP,IDX,10,0"
@@ -17,11 +16,6 @@ def size(day, segment="derivatives"):
 
 def publish(day):
     publish_sizing(sizing=size(day), **DONE)
-
-
-def pay_all(house):
-    for payment in with_outstanding().exclude(outstanding=0).order_by("pk"):
-        house.confirm(payment)
 
 
 def calls(house, day):

@@ -5,6 +5,8 @@ from functools import partial
 from typing import Any
 
 from django import forms
+from django.contrib import messages
+from django.db import transaction
 from django.db.models import Count, Max, Min, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -16,6 +18,7 @@ from clearing.calibration.operations import derive_scenarios, load_history, stri
 from clearing.contracts.models import Price, Underlying
 from clearing.core.queries import business_date
 from clearing.formats.columns import Conventions
+from clearing.formats.documents import show
 from clearing.members.scope import HOUSE
 from clearing.risk.changes import set_stress_move
 from clearing.risk.models import MarginParameters
@@ -24,10 +27,8 @@ from clearing.rules.money import rounded
 from portal.access.roles import RISK_MANAGERS, STAFF
 from portal.access.rules import Request, allow
 from portal.api.marks import takes
-from portal.pages.forms import ConventionsForm, Day, Form, ReasonForm, form_page, submit
+from portal.pages.forms import ConventionsForm, Day, Form, ReasonForm, Table, form_page, submit
 from portal.pages.links import link
-
-MOST_MEGABYTES = 32
 
 
 @allow(*STAFF)
@@ -90,31 +91,35 @@ def _underlyings() -> forms.ModelChoiceField:
 
 class HistoryForm(ConventionsForm):
     underlying = _underlyings()
-    file = forms.FileField(
-        help_text="Daily closes, as a data vendor exports them. It replaces the history that is stored."
-    )
+    file = Table(help_text="Daily closes, as a data vendor exports them. It replaces the history that is stored.")
+    preview = forms.BooleanField(label="Only show how it is read, and store nothing", required=False, initial=True)
     field_order = ["underlying", "file"]
-
-    def clean_file(self) -> Any:
-        if self.cleaned_data["file"].size > MOST_MEGABYTES << 20:
-            raise forms.ValidationError(f"Over {MOST_MEGABYTES} MB.")
-        return self.cleaned_data["file"]
 
 
 @takes(HistoryForm)
 @allow(change=RISK_MANAGERS)
 def upload(request: Request) -> HttpResponse:
-    def act(underlying: Underlying, file: Any, decimal: Any, dates: Any) -> HttpResponse:
+    def act(underlying: Underlying, file: Any, decimal: Any, dates: Any, preview: bool) -> HttpResponse:
         given = {"name": file.name, "content": file.read(), "conventions": Conventions(decimal or None, dates or None)}
         load_history(underlying=underlying, **given, actor=request.user.email)
-        return redirect("calibrate", underlying.code)
+        if not preview:
+            return redirect("calibrate", underlying.code)
+        closes = PastClose.objects.filter(underlying=underlying, close__isnull=False).order_by("date")
+        first, last = closes[0], closes.reverse()[0]
+        messages.info(
+            request,
+            f"It has {closes.count():,} closes, from {show(first.close)} on {show(first.date)} "
+            f"to {show(last.close)} on {show(last.date)}. Nothing was stored.",
+        )
+        transaction.set_rollback(True)
+        return redirect(link("upload-history", underlying=underlying.code))
 
     return form_page(
         request,
         HistoryForm,
         act,
         title="Load price history",
-        button="Check and store",
+        button="Upload",
         back="calibration",
         initial=request.GET.dict(),
     )

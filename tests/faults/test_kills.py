@@ -13,7 +13,7 @@ from tests.books import MON, STANDING, TUE, deposit, prices, trades
 from tests.brokers import free_ports, redis_on, start_workers
 from tests.processes import Lonja, connect, wait_for
 
-VICTIMS = ("command", "child", "worker", "redis", "postgres")
+VICTIMS = ("redis", "command", "child", "worker", "postgres")  # At the first stage, the worker has a message waiting.
 DEALS = ("SEP,G-DAY,I-OWN,3,18990", "PUT,N-OWN,H-OWN,2,1.5", "CALL,G-OSA,G-ISA,5,750", "FCOIN,G-COIN,I-COIN,1,59000")
 BOOK = {
     **STANDING,

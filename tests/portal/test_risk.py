@@ -12,7 +12,8 @@ from clearing.default_fund.uses import Claim
 from portal.notices.sending import send_notices
 from portal.tasks import watch_risk
 from tests.books import MON, TUE, WED, firm, fund
-from tests.funds import BOOK, SCENARIOS, closes, pay_all, publish
+from tests.defaults import pay_all
+from tests.funds import BOOK, SCENARIOS, closes, publish
 from tests.pages import approve_latest, links, send, words
 from tests.snapshots import built_once
 
@@ -83,6 +84,10 @@ def test_a_member_whose_contribution_was_used_gives_notice_with_four_eyes(house,
 def test_history_proposes_an_interval_and_scenarios_that_two_people_adopt(house, signed_in):
     risk, checker = signed_in("risk"), signed_in("administrator")
     history = SimpleUploadedFile("idx.csv", closes(*[19000, 19000, 19380, 19380] * 100).encode())
+    preview = send(risk, "/house/history/", underlying="IDX", file=history, preview="on")
+    assert "400 closes, from 19,000 on 11 May 2025 to 19,380 on 14 Jun 2026. Nothing was stored" in preview
+    assert "Too little history" in words(risk.get("/house/calibration/IDX/"))
+    history.seek(0)
     assert "rounded up 2.50%, or 475 points" in send(risk, "/house/history/", underlying="IDX", file=history)
     adopt = next(url for url in links(risk.get("/house/calibration/IDX/")) if "margin-classes" in url)
     assert 'value="475.00"' in risk.get(adopt).text

@@ -6,7 +6,8 @@ from clearing.default_fund.models import Sizing
 from clearing.default_fund.queries import publish_by
 from clearing.default_fund.sizing import publish_sizing, size_when_due
 from tests.books import DONE, FRI, LEI, MON, THU, TUE, WED, fund, refused
-from tests.funds import BOOK, SCENARIOS, calls, pay_all, publish, size
+from tests.defaults import pay_all
+from tests.funds import BOOK, SCENARIOS, calls, publish, size
 
 
 @pytest.fixture

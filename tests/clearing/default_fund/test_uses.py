@@ -16,7 +16,8 @@ from clearing.members.models import Sanction
 from clearing.risk.models import StressRegime
 from clearing.rules.waterfall import Layer, allocate
 from tests.books import DONE, FRI, MON, NOW, THU, TUE, WED, firm, fund, refused
-from tests.funds import SCENARIOS, calls, pay_all, publish
+from tests.defaults import pay_all
+from tests.funds import SCENARIOS, calls, publish
 from tests.snapshots import built_once
 
 M = 1_000_000

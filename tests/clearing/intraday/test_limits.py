@@ -9,8 +9,8 @@ from clearing.intraday.operations import remargin, watch
 from clearing.rules.calendar import MADRID
 from clearing.treasury.models import Movement
 from tests.books import MON, TUE, fund, refused, trades
+from tests.defaults import pay_all
 from tests.equities import EquityHouse
-from tests.funds import pay_all
 from tests.snapshots import built_once
 
 NOON = datetime(2026, 6, 16, 12, tzinfo=MADRID)
