@@ -4,19 +4,16 @@ import codecs
 import csv
 import io
 import re
-import zipfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import Any, cast
+from itertools import islice, zip_longest
+from typing import Any
 
 import polars as pl
 
-MOST_UNPACKED_BYTES = 1 << 30
-MOST_HELD_BYTES = 64 << 20
-"""Of a workbook's parts other than its sheets, which are read whole."""
 MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 3_000_000, 200, 20_000_000
 HEADER_SEARCH_ROWS = 50
 _TOO_MANY_CELLS = f"it has over {MOST_CELLS:,} cells; split it into several files"
@@ -105,19 +102,17 @@ def _split_plain(text: str, delimiter: str, top: list[str]) -> pl.DataFrame:
     return _table(line.split(delimiter) for line in text.removesuffix("\n").split("\n"))
 
 
-def _within_limit(width: int) -> int:
-    if width > MOST_COLUMNS:
-        raise Unreadable(f"a row has over {MOST_COLUMNS} columns")
-    return width
-
-
 def _table(rows: Iterable[list[str]]) -> pl.DataFrame:
-    """Spreadsheets pad rows with empty cells, which do not count as columns."""
-    cells = pl.Series([_unpadded(row) for row in rows], dtype=pl.List(pl.String))
-    width = _within_limit(cast(int, cells.list.len().max() or 1))
-    if width * len(cells) > MOST_CELLS:
-        raise Unreadable(_TOO_MANY_CELLS)
-    return pl.DataFrame({str(n): cells.list.get(n, null_on_oob=True) for n in range(width)})
+    """A batch at a time, since Python's strings take ten times the room. Empty cells at a row's end are no columns."""
+    rest, frames, count, width = iter(rows), [], 0, 1
+    while batch := [_unpadded(row) or [""] for row in islice(rest, 20_000)]:
+        count, width = count + len(batch), max(width, *map(len, batch))
+        if width > MOST_COLUMNS:
+            raise Unreadable(f"a row has over {MOST_COLUMNS} columns")
+        if width * count > MOST_CELLS:
+            raise Unreadable(_TOO_MANY_CELLS)
+        frames.append(pl.DataFrame([pl.Series(str(n), each, pl.String) for n, each in enumerate(zip_longest(*batch))]))
+    return pl.concat(frames, how="diagonal", rechunk=True) if frames else pl.DataFrame(schema={"0": pl.String})
 
 
 def _unpadded(row: list[str]) -> list[str]:
@@ -126,27 +121,23 @@ def _unpadded(row: list[str]) -> list[str]:
     return row
 
 
-def _split_quoted(text: str, delimiter: str) -> list[list[str]]:
-    rows: list[list[str]] = []
+def _split_quoted(text: str, delimiter: str) -> Iterator[list[str]]:
+    count = 0
     try:
-        rows.extend(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
+        for row in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True):
+            count += 1
+            yield row
     except csv.Error as error:
-        raise Unreadable(f"row {len(rows) + 1} has a quote that is never closed") from error
-    return rows
+        raise Unreadable(f"row {count + 1} has a quote that is never closed") from error
 
 
 def _from_workbook(content: bytes, score: HeaderScore, mark: str) -> Cells:
-    # openpyxl, because it tells which cells are formatted as percentages. Slow to import.
-    import openpyxl
+    from clearing.formats.workbooks import TooLarge, open_workbook  # Slow to import.
 
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            sizes = {part.filename: part.file_size for part in archive.infolist()}
-        held = sum(size for name, size in sizes.items() if not name.startswith(("xl/worksheets/", "xl/media/")))
-        if sum(sizes.values()) > MOST_UNPACKED_BYTES or held > MOST_HELD_BYTES:
-            raise Unreadable("the workbook unpacks to more than 1 GiB, or its texts to more than 64 MB; save it as CSV")
-        workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        sheets = {sheet.title: _sheet_rows(sheet, mark) for sheet in workbook.worksheets}
+        sheets = {sheet.title: _sheet_rows(sheet, mark) for sheet in open_workbook(content).worksheets}
+    except TooLarge as error:
+        raise Unreadable("the workbook unpacks to more than can be read; save it as CSV") from error
     except Unreadable:
         raise
     except Exception as error:  # A damaged workbook can fail in any layer: zip, XML or cell.

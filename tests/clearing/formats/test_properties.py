@@ -12,7 +12,7 @@ import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clearing.formats import cells, pieces
+from clearing.formats import cells, pieces, workbooks
 from clearing.formats.camt import read_bookings
 from clearing.formats.columns import Column, Conventions, Day, Number
 from clearing.formats.fix import read_reports
@@ -95,16 +95,26 @@ def packed(parts):
     return content.getvalue()
 
 
+def one_endless_row():
+    with xlsxwriter.Workbook(sound := io.BytesIO()) as book:
+        book.add_worksheet().write("A1", "name")
+    with zipfile.ZipFile(sound) as old, zipfile.ZipFile(content := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"</row>", b"<c/>" * workbooks.MOST_ELEMENTS + b"</row>"))
+    return content.getvalue()
+
+
 @pytest.mark.parametrize(
     ("reader", "content", "cause"),
     [
         (read, lambda: b"name,date,price\r" + b"\r" * cells.MOST_ROWS, "over 3,000,000 rows"),
         (read, lambda: b"name,date,price\n" + b"x," * 201, "over 200 columns"),
         (read, lambda: b"name,date,price" + b"," * cells.MOST_CELLS, "over 20,000,000 cells"),
-        (read, lambda: packed({"xl/sharedStrings.xml": cells.MOST_HELD_BYTES + 1}), "unpacks to more than"),
+        (read, lambda: packed({"xl/sharedStrings.xml": workbooks.MOST_HELD_BYTES + 1}), "unpacks to more than"),
+        (read, one_endless_row, "unpacks to more than"),
         (lambda content: read_bookings("x", content), lambda: b"<a>" * 300 + b"</a>" * 300, "depth"),
     ],
-    ids=["rows", "columns", "cells", "unpacked size", "nesting"],
+    ids=["rows", "columns", "cells", "unpacked size", "one row", "nesting"],
 )
 def test_a_file_past_a_limit_is_refused_by_that_limit(reader, content, cause):
     assert cause in refused(reader, content())
