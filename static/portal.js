@@ -24,3 +24,8 @@ document.addEventListener("input", ({ target }) => {
 document.addEventListener("change", ({ target }) => {
   if (target.form?.dataset.outcome) document.getElementById(target.form.dataset.outcome).replaceChildren();
 });
+
+// On a phone the menu is folded away.
+document.addEventListener("click", ({ target }) => {
+  if (target.matches(".menu")) target.setAttribute("aria-expanded", target.getAttribute("aria-expanded") === "false");
+});

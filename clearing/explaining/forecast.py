@@ -33,6 +33,7 @@ class Known(Term):
     DAILY = "daily", "Daily settlement"
     OTHER = "other", "Other payments"
     SECURITIES = "securities", "Securities, at the depository"
+    FAILING = "failing", "Failing securities, if they settle"
     FUND = "default_fund"
     OPTIONS = "options", "Options that expire, at their last price"
 
@@ -71,10 +72,9 @@ def _known(scope: Scope, last: date, end: date, now: datetime) -> Iterator[tuple
     day, theirs = business_date(now), Q(account__in=scope.tenures().current().values("account"))
     unsettled = instructions_on(day).filter(theirs, IS_OPEN, outside=False)
     booked = not_yet_instructed(last).filter(theirs).values_list("settlement_date", "contract__underlying__currency")
-    for due, currency, cash in (
-        *unsettled.values_list("settlement_date", "currency", "open_cash"),
-        *booked.annotate(Sum("cash")),
-    ):
+    for due, currency, cash in unsettled.values_list("settlement_date", "currency", "open_cash"):
+        yield due, Known.FAILING if due <= last else Known.SECURITIES, currency, cash
+    for due, currency, cash in booked.annotate(Sum("cash")):
         yield due, Known.SECURITIES, currency, cash
 
     for (member_id, _), owed in requirements(day).items() if scope.member_id else ():

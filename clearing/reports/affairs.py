@@ -20,7 +20,7 @@ from clearing.rules.membership import MemberType
 from clearing.rules.protocol import Cause
 from clearing.rules.waterfall import Layer
 
-Affairs = partial(Report, dating=Dating.NOW, empty="There is none.")
+Affairs = partial(Report, dating=Dating.NOW, empty="Each appears here as soon as there is one.")
 _AT = Field("at", "instant", "Madrid time")
 
 

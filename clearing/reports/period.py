@@ -14,6 +14,7 @@ from clearing.refusals import Refusal
 from clearing.reports import daily
 from clearing.reports.books import statement_totals
 from clearing.reports.definition import ACCOUNT, CURRENCY, DATE, Question
+from clearing.rules.collateral import EURO
 from clearing.rules.money import ZERO
 from clearing.settlement.models import AccountSettlement
 
@@ -55,6 +56,8 @@ def period_statement(question: Question, holder: Holder, since: date, *, with_tr
     name = f"{holder.name} ({holder})" if not isinstance(holder, Account) and holder.name else str(holder)
     span = show(last) if first == last else f"{show(first)} to {show(last)}"
     notes = ["Amounts are from the holder's side: positive is received, negative is paid."]
+    if fund := sum(record.get("sum_default_fund", ZERO) for record in by_day.records):
+        notes.append(f"The days also hold {show_money(fund, EURO)} for the default fund, which is no account's.")
     return Document("Statement", f"{name}, {span}", sections, headlines or ["Nothing was due."], notes)
 
 

@@ -17,11 +17,9 @@ from clearing.sample.queries import is_sample_house
 from portal.access.models import User
 from portal.access.rules import PROBE, PUBLIC, TOKEN, Request, allowed
 from portal.language.choosing import remember
-from portal.pages.errors import too_large
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
-MOST_UPLOAD_MEGABYTES = 256
 SECOND_FACTORS = (Authenticator.Type.TOTP, Authenticator.Type.WEBAUTHN)
 _WITHOUT_SECOND_FACTOR = ("mfa_index", "mfa_activate_totp", "mfa_add_webauthn", "account_reauthenticate")
 
@@ -65,22 +63,6 @@ def _has_timed_out(request: Request) -> bool:
 def _leave(request: Request, response: HttpResponseRedirect | Any) -> HttpResponse:
     """htmx would otherwise put the other page inside a table."""
     return HttpResponseClientRedirect(response.url) if request.htmx else response
-
-
-def limit_size(get_response: Handler) -> Handler:
-    """By the stated length, before any of the body is read. Only someone with a credential may send a large one."""
-
-    def respond(request: HttpRequest) -> HttpResponse:
-        length = request.headers.get("Content-Length", "")
-        if length.isdecimal() and int(length[:20]) > 1 << 20:
-            is_known = (
-                request.path.startswith("/api/") or request.user.is_authenticated
-            )  # The API asks before it reads.
-            if int(length[:20]) > (most := MOST_UPLOAD_MEGABYTES if is_known else 1) << 20:
-                return too_large(request, most)
-        return get_response(request)
-
-    return respond
 
 
 def protective_headers(get_response: Handler) -> Handler:

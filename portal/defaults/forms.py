@@ -118,7 +118,7 @@ class TopUpPaidForm(StepForm):
 
 
 class RehouseForm(StepForm):
-    member = MemberChoice(empty_label=None)
+    member = MemberChoice(empty_label=None, label="Non-clearing member")
     more_fund = Amount(min_value=0, initial=0, label="Individual fund beyond the minimum, in each segment")
 
 

@@ -26,7 +26,7 @@ from clearing.treasury.models import Movement, MovementStatus
 
 logger = logging.getLogger(__name__)
 
-MOST_EFFECTS = 10
+MOST_EFFECTS = 5
 _GIVEN = "give notice"
 
 
@@ -70,7 +70,8 @@ def watch_actions() -> None:
         for member in Member.objects.order_by("code"):
             effects = notice_of(action, Scope(member_id=member.pk)).effects
             text = f"It takes effect on {show(action.date)}. Positions of yours that it changes: {len(effects):,}."
-            text = " ".join([text, *map(_effect, effects[:MOST_EFFECTS])])
+            rest = ["The action's page has the rest."] * (len(effects) > MOST_EFFECTS)
+            text = "\n".join([text, *map(_effect, effects[:MOST_EFFECTS]), *rest])
             if effects or member.pk in told:
                 subject = f"{action.title} ({ActionStatus(action.status).label.lower()})"
                 withdrawn = action.status == ActionStatus.WITHDRAWN

@@ -27,6 +27,12 @@ def too_large(request: HttpRequest, megabytes: int) -> HttpResponse:
     return _answer(request, 413, "file_too_large", f"That is over {megabytes} MB in all, so nothing was read.")
 
 
+def too_often(request: HttpRequest, seconds: int) -> HttpResponse:
+    response = _answer(request, 429, "throttled", "Too many files were sent, so nothing was read. Wait a minute.")
+    response.headers["Retry-After"] = seconds
+    return response
+
+
 def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
     text = "The form had expired, so nothing was done. Go back, reload the page and send it again."
     return render(request, "400.html", {"reason": text}, status=403)

@@ -36,6 +36,8 @@ class Form(forms.Form):
         for field in self.fields.values():
             if isinstance(field, forms.CharField):
                 field.validators = [*field.validators, ONE_LINE]
+            elif isinstance(field, forms.ModelChoiceField) and field.empty_label == "---------":
+                field.empty_label = "Choose one" if field.required else "None"
 
     def full_clean(self) -> None:
         """Django takes 1.000 for one, and in Spanish it is a thousand."""

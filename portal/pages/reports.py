@@ -6,6 +6,7 @@ from typing import Any
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
+from clearing.formats.documents import Field
 from clearing.refusals import Refusal
 from clearing.reports.definition import Dating, Question, Report
 from clearing.reports.queries import AREAS, REPORTS, Area
@@ -49,10 +50,14 @@ def report(request: Request, name: str) -> HttpResponse:
     return render(request, "pages/report_body.html" if fragment else "pages/report.html", context)
 
 
+def _named(field: Field, value: str) -> str:
+    return dict(field.terms.choices()).get(value, value) if field.terms else value
+
+
 def _controls(request: Request, report: Report, question: Question) -> dict[str, Any]:
     query, exact = request.GET, exact_filters(report, request.GET)
     members = list(request.user.scope.members().order_by("code")) if report.by_member else []
-    filters = [f"{field.label.lower()} {value}" for field, value in exact.items()]
+    filters = [f"{field.label.lower()} {_named(field, value)}" for field, value in exact.items()]
     filters += [f"member {query['about']}"] if members and query.get("about") else []
     filters += [f"rows with '{query['q']}'"] if query.get("q") else []
     return {

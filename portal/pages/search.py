@@ -45,7 +45,8 @@ def _find(scope: Scope, text: str) -> Iterator[Found]:
     for member in scope.firms().filter(containing(text, ("code", "name", "lei"))).order_by("code")[:MOST]:
         yield "Members", member.code, member.name, link("firm", member.code)
     for contract in _contracts(text):
-        yield "Contracts", contract.code, contract.get_family_display(), link("contract", contract.code)
+        about = " · ".join(filter(None, [contract.get_family_display(), contract.isin]))
+        yield "Contracts", contract.code, about, link("contract", contract.code)
     # By its whole id, which the index answers however many trades there are.
     for trade in trades_of(scope).filter(pk__in={text, text.upper()}).select_related("contract"):
         yield "Trades", trade.pk, f"{trade.contract}, {show(trade.date)}", link("trade", trade.pk)

@@ -31,7 +31,8 @@ class ReportColumn(tables.Column):
     def render(self, record: Record) -> str:
         text = say_cell(self.field, record)
         if self.field.name == "status":
-            return format_html('<span class="badge {}">{}</span>', record[self.field.key], capfirst(text))
+            label = "OK" if text == "ok" else capfirst(text)
+            return format_html('<span class="badge {}">{}</span>', record[self.field.key], label)
         url = cell_link(self.report, self.field.name, record) if text and self.linked else None
         return format_html('<a href="{}">{}</a>', url, text) if url else text
 

@@ -48,10 +48,12 @@ class ActionForm(Form):
     underlying = forms.ModelChoiceField(Underlying.objects.order_by("code"), to_field_name="code")
     kind = Choice(ActionKind)
     day = Day(label="Takes effect on", help_text="The ex-date. Contracts that end early are settled on this day.")
-    before = Figure(
-        label="Shares before", required=False, help_text="In a merger, bid or spin-off: for every so many old shares."
+    before = Figure(label="Shares before", required=False, help_text="For a ratio: so many shares that are held.")
+    after = Figure(
+        label="Shares after",
+        required=False,
+        help_text="What they become or, in a merger, bid or spin-off, what they get of the other company.",
     )
-    after = Figure(label="Shares after", required=False, help_text="In those: so many of the new company's.")
     amount = Figure(
         required=False,
         help_text="A share: the payment, the right's value or the bid. In a mixed bid, the cash for the shares before.",

@@ -146,3 +146,10 @@ def test_the_drill_page_draws_the_waterfall(fallen, signed_in):
     page = words(signed_in("auditor").get(f"{asked}&loss=24500000"))
     assert "Assessments 20,000,000.00 3,000,000.00" in page
     assert "H · Sample Other General 6,000,000.00 1,800,000.00 – 7,800,000.00" in page
+
+
+def test_a_case_says_what_the_member_owes_and_not_that_its_reader_pays(fallen, signed_in):
+    admin = signed_in("administrator")
+    send(admin, "/defaults/new/", member="G", cause="payment", detail="Unpaid.")
+    page = words(admin.get(f"/defaults/{Case.objects.get().pk}/"))
+    assert ("It owes 55," in page, "You pay" in page) == (True, False)

@@ -12,6 +12,7 @@ from clearing.closing.operations import start_scheduled_close
 from clearing.members.models import Notice
 from clearing.rules.calendar import MADRID, parse_day
 from portal import tasks
+from portal.access import limits
 from portal.access.tokens import create_token
 from portal.notices.watching import watch_close
 from portal.running.logs import JSONFormatter
@@ -118,3 +119,12 @@ def test_production_settings_pass_djangos_check_and_a_new_house_has_no_sign_in(l
     )
     lonja.environment["LONJA_SECRET_KEY"] = TUE
     assert b"50 characters or more" in lonja.run("verify").stderr
+
+
+def test_one_persons_uploads_have_a_rate_that_leaves_others_alone(house, signed_in, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_UPLOADS_A_MINUTE", 2)
+    busy, other = signed_in("administrator"), signed_in("operations")
+    answers = [busy.post("/house/upload/", {"kind": "trades"}) for _ in range(3)]
+    assert [answer.status_code for answer in answers] == [200, 200, 429]
+    assert 0 < int(answers[-1].headers["Retry-After"]) <= 60
+    assert (other.post("/house/upload/", {"kind": "trades"}).status_code, busy.get("/house/").status_code) == (200, 200)

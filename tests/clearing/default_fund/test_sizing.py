@@ -5,7 +5,10 @@ import pytest
 from clearing.default_fund.models import Sizing
 from clearing.default_fund.queries import publish_by
 from clearing.default_fund.sizing import publish_sizing, size_when_due
-from tests.books import DONE, FRI, LEI, MON, THU, TUE, WED, fund, refused
+from clearing.members.scope import HOUSE
+from clearing.reports.definition import Question
+from clearing.reports.period import period_statement
+from tests.books import DONE, FRI, LEI, MON, NOW, THU, TUE, WED, firm, fund, refused
 from tests.defaults import pay_all
 from tests.funds import BOOK, SCENARIOS, calls, publish, size
 
@@ -70,6 +73,8 @@ def test_the_difference_is_in_the_next_payment_and_counts_once_that_is_paid(hous
     payment = house.payment(TUE, "G")
     assert (payment.amount, payment.due_at.date()) == (-22_900_000, date.fromisoformat(WED))
     assert house.figures("statements", TUE, "date", "default_fund", "I")[TUE] == -5_050_000
+    statement = period_statement(Question(HOUSE, date.fromisoformat(TUE), NOW), firm("I"), date.fromisoformat(TUE))
+    assert statement.notes[-1].startswith("The days also hold −5,050,000.00 EUR for the default fund")
     assert "shortfall" in refused(house.move, "withdraw", "H default_fund derivatives", 1)
     house.day(WED)
     assert calls(house, WED) == {}

@@ -1,5 +1,6 @@
 """Each road that a sale can take. It is made on Monday 15 June, for Wednesday 17."""
 
+from datetime import UTC, date, datetime
 from decimal import Decimal
 
 import pytest
@@ -8,6 +9,8 @@ from clearing.equity.announcements import declare_insolvency
 from clearing.equity.buy_ins import close_out_fail
 from clearing.equity.holds import hold_sale, release_sale
 from clearing.equity.models import SettlementInstruction
+from clearing.explaining.forecast import known_payments
+from clearing.members.scope import HOUSE
 from tests.books import DONE, FRI, MON, NOW, THU, WED, account, contract, refused
 from tests.equities import ISIN, SALE, SHORT
 
@@ -181,3 +184,11 @@ def test_an_insolvent_issuers_shares_are_settled_in_cash_without_a_price(house):
     ]
     house.run()
     house.assert_done()
+
+
+def test_the_forecast_keeps_a_fails_cash_apart_from_what_will_settle(house):
+    house.run(SALE, days=3, has=SHORT)
+    seller = HOUSE.about(account("G-OMNI"))
+    rows = known_payments(seller, date(2026, 6, 17), datetime(2026, 6, 18, 12, tzinfo=UTC)).records
+    securities = [(str(row["date"]), row["what"], row["amount"]) for row in rows if row["what"] != "overdue"]
+    assert securities == [(THU, "failing", 10_000)]

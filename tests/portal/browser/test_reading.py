@@ -92,6 +92,18 @@ def test_a_client_changes_to_spanish_by_keyboard_and_reads_its_statement(sign_in
     assert "Margen al final" in "".join(each.extract_text() for each in PdfReader(download(page, "PDF")).pages)
 
 
+def test_on_a_phone_the_menu_unfolds_and_on_a_desk_no_figure_of_the_statement_is_cut(sign_in):
+    page = sign_in("member")
+    page.get_by_role("link", name="Open statement").click()
+    page.wait_for_load_state()
+    assert page.locator(".scroll").evaluate_all("all => all.filter(t => t.scrollWidth > t.clientWidth).length") == 0
+    page.set_viewport_size({"width": 380, "height": 800})
+    expect(page.get_by_role("navigation", name="Main")).to_be_hidden()
+    page.get_by_role("button", name="Menu").click()
+    go(page, "Forecast")
+    see(page, "Known payments")
+
+
 PAGES = {
     "member": [
         *("/member/", "/statements/S01/", "/reports/", "/reports/trades/", "/accounts/S01-OSA/", "/password/"),
