@@ -71,7 +71,8 @@ def read_paths(paths: Sequence[Path]) -> list[File]:
             found = sorted(filter(_is_input, path.iterdir())) if path.is_dir() else [path]
             if not found:
                 raise Refusal("no_files", f"{path} holds no CSV, TSV, XLSX, XML or FIX file.")
-            files += [File(str(each), _content(each)) for each in found]
+            # A name need not be valid UTF-8, as when it was unpacked from a Windows archive.
+            files += [File(bytes(each).decode(errors="replace"), _content(each)) for each in found]
     except OSError as error:
         raise Refusal("unreadable_file", f"{error.filename} cannot be read: {error.strerror}.") from error
     return files

@@ -1,4 +1,5 @@
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -102,3 +103,9 @@ def test_the_wheel_holds_the_pages_and_runs_away_from_the_checkout(lonja, tmp_pa
     assert str(site / "portal" / "static") in lonja("findstatic", "css/frame.css")
     render = "from django.template.loader import render_to_string as r; print(r('404.html'))"
     assert "Nothing here" in lonja("shell", "-c", render)
+
+
+def test_a_file_whose_name_is_in_another_code_page_loads(lonja, tmp_path):
+    path = tmp_path / os.fsdecode("rates año.csv".encode("cp1252"))
+    path.write_text("date,currency,rate\n2026-06-15,EUR,2")
+    assert "1 added" in lonja("load", path)
