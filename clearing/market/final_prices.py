@@ -29,6 +29,7 @@ class FinalPrices:
         self.quotes, self.day = quotes, quotes.day
         self.overrides = {each.contract_id: each for each in Override.objects.filter(date=self.day)}
         self.of = cache(self._of)
+        self._future = cache(lambda pk: as_on(self.day, Contract.objects.filter(pk=pk))[0])
 
     def _of(self, contract: Contract) -> FinalPrice:
         """For a contract from `as_on` that ends today."""
@@ -109,7 +110,7 @@ class FinalPrices:
 
     def _intrinsic(self, contract: Contract) -> Result:
         if contract.future_id:
-            (future,) = as_on(self.day, Contract.objects.filter(pk=contract.future_id))
+            future = self._future(contract.future_id)
             code, price = (
                 future.code,
                 self.of(future).price if future.ends_on == self.day else self.quotes.quote(future)[0],

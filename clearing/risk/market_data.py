@@ -119,11 +119,13 @@ class MarketData:
         for contract in self.contracts + self.currency_contracts:
             if self.price(contract) is None and self.volatility(contract) is None:
                 yield contract.code, "has no price"
+        referred_to = {contract.future_id for contract in self.contracts if contract.future_id}
+        futures: dict[int | None, str] = dict(Contract.objects.filter(pk__in=referred_to).values_list("pk", "code"))
         for contract in self.contracts:
             underlying = contract.underlying
             if contract.family in OPTIONS:
                 if self.reference(contract) is None:
-                    code = contract.future.code if contract.future else self.quotes.unpriced(underlying)
+                    code = futures.get(contract.future_id) or self.quotes.unpriced(underlying)
                     yield code, "has no price, and options are valued on it"
                 if self.expiry_price(contract) is None:
                     yield self.quotes.unpriced(underlying), "has no price, which time spreads need"
