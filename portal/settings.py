@@ -136,8 +136,13 @@ DATABASES = {"default": {**_DATABASE, "CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS":
 SHARD_ACCOUNTS = whole_number("LONJA_SHARD_ACCOUNTS", 2500)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 # In the database, so that sign-in attempts are counted across processes and machines.
-CACHES: Any = {"default": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "access_cache"}}
-CACHES["default"]["OPTIONS"] = {"MAX_ENTRIES": 50_000}  # Beyond it, counts that still hold are dropped.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "access_cache",
+        "OPTIONS": {"MAX_ENTRIES": 50_000},  # Beyond it, counts that still hold are dropped.
+    }
+}
 
 EMBEDDED_QUEUE = not os.environ.get("CELERY_BROKER_URL")
 CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or "filesystem://localhost/"

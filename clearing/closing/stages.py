@@ -103,8 +103,7 @@ def _fund(day: ClearingDay, _: None) -> None:
 
 def _check_balance(day: ClearingDay, _: None) -> None:
     """Over all shards together, before anything is posted."""
-    unmatched = count_open_interest(day.date)
-    reasons = unmatched + unmatched_securities(day.date)
+    reasons = count_open_interest(day.date) + unmatched_securities(day.date)
     reasons += [f"the cash flows of {code} add up to {total}" for code, total in unbalanced_contracts(day.date)]
     reasons += [f"{code} has traded, and no member clears it" for code in uncleared_accounts(day.date)]
     if unbooked := unbooked_quantity(day.date):

@@ -49,6 +49,10 @@ def no_lots() -> Lots:
     return defaultdict(lambda: (Lot(), Lot(), Lot()))
 
 
+def stored_lots(rows: Iterable[EquityMargin]) -> Lots:
+    return no_lots() | {(row.account_id, row.contract_id, row.half): row.lots for row in rows}
+
+
 def margin_unsettled(pending: Pending, events: list[Event], closes: Closes) -> list[EquityMargin]:
     key = ("account_id", "contract_id", "half", "trade_date", "settlement_date")
     booked = not_yet_instructed(pending.day).values_list(*key).annotate(Sum("shares"), Sum("cash"))
@@ -155,9 +159,8 @@ def _widening(shares: Decimal, volume: Decimal | None, settings: Settings) -> De
 
 def lots_with_open_trades(accounts: Iterable[Account]) -> Lots:
     """The last close's, and the trades since. Those count as due on the second day."""
-    kept, lots = {account.pk: account for account in accounts}, no_lots()
-    for row in EquityMargin.objects.filter(date__in=[last_closed_day()], account__in=kept):
-        lots[row.account_id, row.contract_id, row.half] = row.lots
+    kept = {account.pk: account for account in accounts}
+    lots = stored_lots(EquityMargin.objects.filter(date__in=[last_closed_day()], account__in=kept))
     holders, first = (
         Account.objects.filter(Q(pk__in=kept) | Q(sweeps_to__in=kept), segment=SegmentCode.EQUITY),
         first_open_date(),

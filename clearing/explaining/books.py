@@ -10,7 +10,7 @@ from typing import Self
 from django.db.models import Q
 
 from clearing.contracts.models import Contract, Terms
-from clearing.equity.margin import Lots, lots_with_open_trades, no_lots
+from clearing.equity.margin import Lots, lots_with_open_trades, no_lots, stored_lots
 from clearing.members.models import Account
 from clearing.refusals import Refusal
 from clearing.risk.models import EquityMargin
@@ -46,8 +46,7 @@ class Book:
         theirs = Q(date=day, account__in=accounts)
         positions = Position.objects.filter(OPEN, theirs).values_list("account", "contract", "long", "short")
         held = {(pk, contract): Held(long, short, long - short) for pk, contract, long, short in positions}
-        lots = {(row.account_id, row.contract_id, row.half): row.lots for row in EquityMargin.objects.filter(theirs)}
-        return cls(held, no_lots() | lots, _gross(accounts))
+        return cls(held, stored_lots(EquityMargin.objects.filter(theirs)), _gross(accounts))
 
     @classmethod
     def with_open_trades(cls, last: date, accounts: Sequence[Account]) -> Self:

@@ -15,7 +15,7 @@ from django.db.models import Q, Sum
 from clearing.contracts.models import Contract
 from clearing.core.frames import copy_in, copy_out
 from clearing.core.queries import calendar
-from clearing.equity.margin import Lots, by_account, margin_lots, no_lots
+from clearing.equity.margin import Lots, by_account, margin_lots, stored_lots
 from clearing.equity.models import Obligation
 from clearing.equity.prices import Closes
 from clearing.kernels.portfolios import Margins, margins_of
@@ -120,8 +120,7 @@ def _equity_steps(day: date, previous: date | None, theirs: Q) -> Steps:
     booked, delivered = Obligation.objects.filter(theirs, date=day), Q(trade_id__startswith="DELIVERY-")
     if not before and not (after and booked.filter(delivered).exists()):
         return [("", {}), ("trades", by_account(after))]
-    old: Lots = {(row.account_id, row.contract_id, row.half): row.lots for row in before}
-    left = no_lots() | {(row.account_id, row.contract_id, row.half): row.lots for row in after}
+    old, left = stored_lots(before), stored_lots(after)
     due = calendar().after(day), calendar().later(day, 2)
     traded = booked.exclude(delivered).values_list("account", "contract", "half", "settlement_date")
     for account_id, contract_id, half, settles, shares, cash in traded.annotate(Sum("shares"), Sum("cash")):

@@ -13,7 +13,7 @@ from clearing.contracts.models import Contract
 from clearing.equity.margin import by_account, margin_lots
 from clearing.equity.prices import Closes
 from clearing.explaining.books import Book
-from clearing.kernels.portfolios import Arrays, Margins, account_margins, as_holdings, scan_holdings
+from clearing.kernels.portfolios import CLASS_MARGIN, Arrays, Margins, account_margins, as_holdings, scan_holdings
 from clearing.refusals import Problem, Refusal
 from clearing.risk.market_data import MarketData
 from clearing.risk.scenarios import Scenario
@@ -79,8 +79,7 @@ class Prices:
         )
         for key, margin in by_account(unsettled).items():
             margins[key] += margin
-        amount = (pl.col("cost") + pl.col("spread_charge") - pl.col("offset_credit")).sum()
-        for pk, currency, total in scanned.group_by("underlying_id", "currency").agg(amount).iter_rows():
+        for pk, currency, total in scanned.group_by("underlying_id", "currency").agg(CLASS_MARGIN.sum()).iter_rows():
             classes[pk, currency] += from_kernel(total)
         for row in unsettled:
             classes[row.contract.underlying_id, row.currency] += to_cents(row.margin)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from clearing.kernels.portfolios import HOLDING_COLUMNS, Arrays, History, account_margins, scan_holdings
+from clearing.kernels.portfolios import Arrays, History, margins_of_holdings
 from clearing.kernels.scanning import WIDTH, Market
 from clearing.refusals import Refusal
 from clearing.rules.equity import Lot, views
@@ -83,8 +83,8 @@ def _recompute(file: dict[str, Any]) -> list[Checked]:
     accounts = sorted({row["account"] for row in file["positions"]})
     numbers = {code: n for n, code in enumerate(accounts)}
     rows = [(numbers[p["account"]], p["portfolio"], ids[p["contract"]], p["quantity"]) for p in file["positions"]]
-    scanned = scan_holdings(_arrays(file, ids), pl.DataFrame(rows, HOLDING_COLUMNS, orient="row"))
-    found = defaultdict(Decimal, {(accounts[n], c): margin for (n, c), margin in account_margins(scanned).items()})
+    margins = margins_of_holdings(_arrays(file, ids), rows)
+    found = defaultdict(Decimal, {(accounts[n], currency): margin for (n, currency), margin in margins.items()})
 
     unsettled: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
     for row in file["unsettled"]:

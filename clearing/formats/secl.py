@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from clearing.formats.xml import write_xml
+from clearing.formats.xml import amount_in, signed_amount, write_xml
 from clearing.refusals import Refusal
 from clearing.rules.collateral import EURO
 
@@ -72,7 +72,7 @@ def net_positions(heading: Heading, positions: Sequence[NetPosition]) -> bytes:
         {
             "ClrAcct": _account(each.holder),
             "FinInstrmId": {"ISIN": each.isin, "OthrId": {"Id": _code(each.contract), "Tp": {"Prtry": "CONTRACT"}}},
-            "NetPosAmt": _signed(each.amount, each.currency),
+            "NetPosAmt": signed_amount(each.amount, each.currency),
             "NetQty": {"Unit": f"{abs(each.quantity).normalize():f}"},
             "SctiesMvmntTp": "DELI" if each.quantity < 0 else "RECE",
             # The schema wants one, also for a derivative. The house is the register of those.
@@ -92,9 +92,9 @@ def margin_report(heading: Heading, margins: Sequence[Margin]) -> bytes:
     for each in margins:
         excess = sum((part.value for part in each.collateral), Decimal()) - each.margin
         calculation = {
-            "TtlMrgnAmt": _signed(-each.margin, each.currency),
+            "TtlMrgnAmt": signed_amount(-each.margin, each.currency),
             "CollOnDpst": [_collateral(part, each.currency) for part in each.collateral],
-            "MrgnRslt": {"DfcitAmt" if excess < 0 else "XcssAmt": _amount(excess, each.currency)},
+            "MrgnRslt": {"DfcitAmt" if excess < 0 else "XcssAmt": amount_in(excess, each.currency)},
         }
         details.append({"MrgnAcct": _account(each.holder), "MrgnClctn": calculation})
     content = {"RptParams": parameters, "Pgntn": _ONE_PAGE, "ClrMmb": _member(heading), "RptDtls": details}
@@ -108,11 +108,11 @@ def contribution_report(heading: Heading, contributions: Sequence[Contribution])
         {
             "DfltFndClctn": {
                 "DfltFndAcct": {"Othr": {"Id": each.segment}},
-                "TtlDfltFndAmt": _amount(each.size, EURO),
-                "Cntrbtn": {"ReqrdAmt": _amount(each.required, EURO)},
+                "TtlDfltFndAmt": amount_in(each.size, EURO),
+                "Cntrbtn": {"ReqrdAmt": amount_in(each.required, EURO)},
             },
             "CollDesc": _collateral(Collateral("CASH", each.posted, each.posted), EURO),
-            "NetXcssOrDfcit": _signed(each.posted - each.required, EURO),
+            "NetXcssOrDfcit": signed_amount(each.posted - each.required, EURO),
         }
         for each in contributions
     ]
@@ -142,14 +142,6 @@ def _account(holder: Holder) -> dict[str, str]:
     return {"Id": _code(holder.account), "Tp": "HOUS" if holder.is_own else "CLIE"}
 
 
-def _amount(amount: Decimal, currency: str) -> tuple[str, dict[str, str]]:
-    return f"{abs(amount):.2f}", {"Ccy": currency}
-
-
-def _signed(amount: Decimal, currency: str) -> dict[str, Any]:
-    return {"Amt": _amount(amount, currency), "CdtDbtInd": "DBIT" if amount < 0 else "CRDT"}
-
-
 def _collateral(part: Collateral, currency: str) -> dict[str, Any]:
-    values = {"PstHrcutVal": _amount(part.value, currency), "MktVal": _amount(part.market_value, currency)}
+    values = {"PstHrcutVal": amount_in(part.value, currency), "MktVal": amount_in(part.market_value, currency)}
     return values | {"CollTp": part.kind}

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from clearing.formats.cells import Unreadable
-from clearing.formats.xml import Element, find_all, read_xml, text_at, write_xml
+from clearing.formats.xml import Element, find_all, read_xml, signed_amount, text_at, write_xml
 from clearing.refusals import Problem, Refusal
 from clearing.rules.calendar import MADRID
 from clearing.rules.equity import Cause, News
@@ -89,9 +89,7 @@ def cancellation(order: Order) -> bytes:
 
 
 def amount(cash: Decimal, currency: str) -> dict[str, Any] | None:
-    return (
-        {"Amt": (f"{abs(cash):.2f}", {"Ccy": currency}), "CdtDbtInd": "CRDT" if cash > 0 else "DBIT"} if cash else None
-    )
+    return signed_amount(cash, currency) if cash else None
 
 
 def _party(bic: str) -> dict[str, Any] | None:

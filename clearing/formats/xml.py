@@ -1,6 +1,7 @@
 """XML in and out. What comes in is another party's, so it is read with everything switched off."""
 
 import re
+from decimal import Decimal
 from typing import Any
 
 from lxml import etree
@@ -39,6 +40,15 @@ def text_at(element: Element, *paths: str) -> str:
     """The first of these that has text."""
     texts = ((found.text or "").strip() for path in paths for found in find_all(element, path))
     return next(filter(None, texts), "")
+
+
+def amount_in(amount: Decimal, currency: str) -> tuple[str, dict[str, str]]:
+    """ISO 20022 writes an amount without its sign."""
+    return f"{abs(amount):.2f}", {"Ccy": currency}
+
+
+def signed_amount(amount: Decimal, currency: str) -> dict[str, Any]:
+    return {"Amt": amount_in(amount, currency), "CdtDbtInd": "DBIT" if amount < 0 else "CRDT"}
 
 
 def write_xml(namespace: str, content: dict[str, Any]) -> bytes:

@@ -1,15 +1,13 @@
 """Accounts during the day. An underlying's last tick moves all that is written on it, at the close's volatilities."""
 
-from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 
-import polars as pl
 from django.db.models import Sum
 
 from clearing.contracts.models import Contract, Dividend, Mark, Price, Underlying
 from clearing.corporate_actions.models import Action, ActionStatus
-from clearing.equity.margin import lots_with_open_trades, margin_lots
+from clearing.equity.margin import by_account, lots_with_open_trades, margin_lots
 from clearing.equity.prices import Closes
 from clearing.intraday.models import LiveMargin
 from clearing.market.models import Tick
@@ -115,15 +113,12 @@ def live_margins(market: Market, accounts: list[Account]) -> list[LiveMargin]:
         sides = zip(halves, (each.long, -each.short), strict=True)
         holdings += [(each.account_id, str(half), contract.pk, float(signed)) for half, signed in sides if signed]
     if holdings:
-        from clearing.kernels import portfolios  # Loads the kernels.
+        from clearing.kernels.portfolios import margins_of_holdings  # Loads the kernels.
         from clearing.risk.valuation import Valuation
 
-        frame = pl.DataFrame(holdings, schema=portfolios.HOLDING_COLUMNS, orient="row")
-        for key, margin in portfolios.account_margins(
-            portfolios.scan_holdings(Valuation(data).arrays(), frame)
-        ).items():
+        for key, margin in margins_of_holdings(Valuation(data).arrays(), holdings).items():
             rows[key].margin = margin
-    lots, unsettled = lots_with_open_trades(accounts), defaultdict[tuple[int, str], Decimal](Decimal)
+    lots = lots_with_open_trades(accounts)
     securities = Contract.objects.select_related("underlying").in_bulk({key[1] for key in lots})
     classes = set(MarginParameters.objects.in_force(market.last).values_list("underlying", flat=True))
     for lot in list(lots):
@@ -132,13 +127,12 @@ def live_margins(market: Market, accounts: list[Account]) -> list[LiveMargin]:
         row_of(lot[0], security, valued=known)
         if not known:
             del lots[lot]
-    for part in margin_lots(lots, securities, market.closes):
-        unsettled[part.account_id, part.currency] += part.margin
+    unsettled = by_account(margin_lots(lots, securities, market.closes))
     for raised in AccountMargin.objects.filter(date=market.last, account__in=accounts, at_stress__gt=0):
         if stressed := rows.get((raised.account_id, raised.currency)):
             stressed.margin += raised.at_stress
     for key, row in rows.items():
-        row.margin, row.loss = row.margin + to_cents(max(unsettled[key], ZERO)), to_cents(row.loss)
+        row.margin, row.loss = row.margin + unsettled.get(key, ZERO), to_cents(row.loss)
     return list(rows.values())
 
 

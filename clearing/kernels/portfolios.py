@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -16,7 +16,8 @@ from clearing.rules.collateral import EURO
 from clearing.rules.margin import SCENARIOS
 from clearing.rules.money import from_kernel
 
-HOLDING_COLUMNS = {"account_id": pl.Int64, "portfolio": pl.String, "contract_id": pl.Int64, "quantity": pl.Float64}
+CLASS_MARGIN = pl.col("cost") + pl.col("spread_charge") - pl.col("offset_credit")
+_HOLDING = {"account_id": pl.Int64, "portfolio": pl.String, "contract_id": pl.Int64, "quantity": pl.Float64}
 
 Margins = dict[tuple[int, str], Decimal]
 """By account and currency."""
@@ -105,8 +106,7 @@ def _scan(arrays: Arrays, holdings: pl.DataFrame) -> pl.DataFrame:
 
 def account_margins(classes: pl.DataFrame) -> Margins:
     """A class may be negative; a portfolio may not."""
-    amount = pl.col("cost") + pl.col("spread_charge") - pl.col("offset_credit")
-    by_portfolio = classes.group_by("account_id", "currency", "portfolio", maintain_order=True).agg(amount)
+    by_portfolio = classes.group_by("account_id", "currency", "portfolio", maintain_order=True).agg(CLASS_MARGIN)
     totals: dict[tuple[int, str], float] = defaultdict(float)
     for account_id, currency, _, amounts in by_portfolio.iter_rows():
         # fsum is exact, so the total does not depend on the order of the rows.
@@ -116,3 +116,8 @@ def account_margins(classes: pl.DataFrame) -> Margins:
 
 def margins_of(arrays: Arrays, positions: pl.DataFrame) -> Margins:
     return account_margins(scan_holdings(arrays, as_holdings(positions)))
+
+
+def margins_of_holdings(arrays: Arrays, holdings: Sequence[tuple[int, str, int, float]]) -> Margins:
+    """Each is an account, a portfolio, a contract and a signed quantity."""
+    return account_margins(scan_holdings(arrays, pl.DataFrame(holdings, _HOLDING, orient="row")))

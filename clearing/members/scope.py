@@ -54,6 +54,10 @@ class Scope:
         """A filter for dated rows: the reader had their account on their date."""
         return Exists(self.tenures().on(OuterRef("date")).filter(account=OuterRef(account)))
 
+    def accounts_ever(self) -> QuerySet[Account]:
+        """Those that the reader has, or once had."""
+        return Account.objects.filter(pk__in=self.tenures().values("account"))
+
     def accounts(self, day: date) -> QuerySet[Tenure, dict[str, int]]:
         """The ids of the accounts seen on `day`, as a subquery."""
         return self.tenures().on(day).values("account")  # type: ignore[return-value]

@@ -10,6 +10,8 @@ from django.db.models import Q
 from clearing.members.models import Account
 from clearing.members.queries import IS_CLEARED
 
+IS_LISTED = "= ANY(%(accounts)s::bigint[])"
+
 
 @dataclass(frozen=True)
 class Accounts:
@@ -24,7 +26,7 @@ class Accounts:
 
     @classmethod
     def listed(cls, ids: list[int]) -> "Accounts":
-        return cls("= ANY(%(accounts)s::bigint[])", {"accounts": ids})
+        return cls(IS_LISTED, {"accounts": ids})
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from clearing.refusals import Refusal
 from clearing.reports.definition import Question
 from clearing.reports.period import Holder
 from clearing.risk.models import AccountMargin, EquityMargin
+from clearing.rules.collateral import collateral_value
 from clearing.rules.membership import OWN_ACCOUNTS
 from clearing.rules.money import ZERO, to_cents
 from clearing.trades.models import Position
@@ -70,7 +71,9 @@ def _positions(theirs: Q, holders: dict[int, secl.Holder]) -> list[secl.NetPosit
 def _margins(theirs: Q, holders: dict[int, secl.Holder]) -> list[secl.Margin]:
     pledged: dict[tuple[int | None, str], list[secl.Collateral]] = defaultdict(list)
     for held in PledgeValue.objects.filter(theirs).select_related("security").order_by("pk"):
-        worth = to_cents(held.quantity * (held.price or 0) / (100 if held.security.kind == "bond" else 1))
+        worth = collateral_value(
+            kind=held.security.kind, quantity=held.quantity, price=held.price or ZERO, haircut=ZERO
+        )
         pledged[held.account_id, held.currency].append(secl.Collateral("SECU", held.value, worth))
     found = []
     for row in AccountMargin.objects.filter(theirs).order_by("account__code", "currency"):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from copy import copy
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Self
 
 import polars as pl
@@ -119,13 +119,12 @@ class MarketData:
         for contract in self.contracts + self.currency_contracts:
             if self.price(contract) is None and self.volatility(contract) is None:
                 yield contract.code, "has no price"
-        referred_to = {contract.future_id for contract in self.contracts if contract.future_id}
-        futures: dict[int | None, str] = dict(Contract.objects.filter(pk__in=referred_to).values_list("pk", "code"))
+        code_of = cache(lambda pk: Contract.objects.get(pk=pk).code)
         for contract in self.contracts:
             underlying = contract.underlying
             if contract.family in OPTIONS:
                 if self.reference(contract) is None:
-                    code = futures.get(contract.future_id) or self.quotes.unpriced(underlying)
+                    code = code_of(contract.future_id) if contract.future_id else self.quotes.unpriced(underlying)
                     yield code, "has no price, and options are valued on it"
                 if self.expiry_price(contract) is None:
                     yield self.quotes.unpriced(underlying), "has no price, which time spreads need"

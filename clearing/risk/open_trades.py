@@ -3,8 +3,6 @@
 from datetime import date
 from decimal import Decimal
 
-import polars as pl
-
 from clearing.contracts.models import Contract
 from clearing.core.queries import last_closed_day
 from clearing.members.models import Account
@@ -35,9 +33,8 @@ def margin_with_open_trades(account: Account) -> dict[str, Decimal]:
         message = f"{account} has traded contracts that no close has priced, so its margin is not known yet."
         raise Refusal("margin_unknown", f"{message} Try again after the next close.")
 
-    from clearing.kernels import portfolios  # Loads the kernels.
+    from clearing.kernels.portfolios import margins_of_holdings  # Loads the kernels.
     from clearing.risk.valuation import Valuation
 
-    holdings = pl.DataFrame(rows, schema=portfolios.HOLDING_COLUMNS, orient="row")
-    margins = portfolios.account_margins(portfolios.scan_holdings(Valuation(data).arrays(), holdings))
+    margins = margins_of_holdings(Valuation(data).arrays(), rows)
     return {currency: amount for (_, currency), amount in margins.items()}

@@ -105,7 +105,7 @@ def _known_codes(sheet: Sheet | None) -> dict[str, pl.DataFrame]:
         (["contract"], _CONTRACTS, {"family": pl.Categorical, "expiry": pl.Date, "terminated": pl.Date}),
         (["buyer", "seller"], _ACCOUNTS, {"closed": pl.Categorical}),
     ):
-        # PostgreSQL changes the case of ASCII letters only, where codes sort by byte.
+        # Beyond ASCII, Python and PostgreSQL do not always make the same capitals: ß is SS in only one.
         named = {code.upper() for name in columns for code in sheet.frame[name]} if sheet else None
         codes = list(named) if named and all(map(str.isascii, named)) else None
         rows = copy_out(query, shared | own, {"codes": codes}).with_columns(pl.col("code").str.to_uppercase())

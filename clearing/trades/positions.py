@@ -12,7 +12,7 @@ from clearing.core import sql
 from clearing.core.frames import whole_numbers
 from clearing.core.queries import first_open_date, last_closed_day
 from clearing.members.models import Account
-from clearing.members.shards import Accounts, Shard
+from clearing.members.shards import IS_LISTED, Accounts, Shard
 
 Holdings = dict[int, tuple[int, int]]
 """Long and short, by a contract's or an account's id."""
@@ -69,13 +69,12 @@ def _rolled(days: str, accounts: str) -> str:
     """
 
 
-_LISTED = "= ANY(%(accounts)s::bigint[])"
 _ROLL = f"""
     INSERT INTO trades_position
         (date, account_id, contract_id, carried, bought, sold, bought_value, sold_value, long, short)
-    SELECT %(day)s, * FROM ({_rolled("= %(day)s", _LISTED)}) rolled ORDER BY account_id, contract_id
+    SELECT %(day)s, * FROM ({_rolled("= %(day)s", IS_LISTED)}) rolled ORDER BY account_id, contract_id
 """
-_PROJECT = _rolled("BETWEEN %(first)s AND %(day)s", _LISTED) + "ORDER BY account_id, contract_id"
+_PROJECT = _rolled("BETWEEN %(first)s AND %(day)s", IS_LISTED) + "ORDER BY account_id, contract_id"
 _HOLDERS = f"""
     SELECT account_id, long, short FROM ({_rolled("BETWEEN %(first)s AND %(day)s", "IS NOT NULL")}) rolled
     WHERE contract_id = %(contract)s AND long + short > 0

@@ -57,7 +57,7 @@ class SimulationForm(Form):
     def __init__(self, *args: Any, scope: Scope, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.scope = scope
-        self.narrow("account", Account.objects.filter(pk__in=scope.tenures().values("account")))
+        self.narrow("account", scope.accounts_ever())
         names = StressMove.objects.order_by("scenario").values_list("scenario", "scenario").distinct()
         self.offer("scenario", [("", "None"), *names])
 

@@ -11,7 +11,6 @@ from django.utils import timezone
 
 from clearing.contracts.models import Contract
 from clearing.formats.documents import Document, Field, Section, show
-from clearing.members.models import Account
 from clearing.members.scope import Scope
 from clearing.reports.queries import REPORTS, Area
 from clearing.settlement.queries import payments
@@ -39,7 +38,7 @@ def _contracts(text: str) -> list[Contract]:
 
 
 def _find(scope: Scope, text: str) -> Iterator[Found]:
-    accounts = Account.objects.filter(pk__in=scope.tenures().values("account")).select_related("client")
+    accounts = scope.accounts_ever().select_related("client")
     for account in accounts.filter(containing(text, ("code", "client__code", "client__name"))).order_by("code")[:MOST]:
         yield "Accounts", account.code, account.get_type_display(), link("account", account.code)
     for member in scope.firms().filter(containing(text, ("code", "name", "lei"))).order_by("code")[:MOST]:

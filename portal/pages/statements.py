@@ -68,7 +68,7 @@ class PeriodForm(Form):
         super().__init__(*args, **kwargs)
         self.scope = scope
         self.narrow("member", scope.members().order_by("code"))
-        self.narrow("account", Account.objects.filter(pk__in=scope.tenures().values("account")))
+        self.narrow("account", scope.accounts_ever())
         self.narrow("client", Client.objects.filter(pk__in=scope.tenures().values("account__client")))
         if scope.client_id:
             del self.fields["member"], self.fields["client"]
